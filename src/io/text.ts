@@ -1,0 +1,44 @@
+import { readFile } from 'node:fs/promises';
+import { fileError, UserError } from './errors.ts';
+import { findFile } from './source.ts';
+import { formatBytes, MIB } from './units.ts';
+
+const LARGEST_TEXT = MIB;
+
+function encodingOf(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, else Latin-1; any line ending. */
+export function decodeText(bytes: Uint8Array): string {
+  let text: string;
+  try {
+    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    text = Buffer.from(bytes).toString('latin1').replace(/^\xef\xbb\xbf/, '');
+  }
+  return text.replace(/^\uFEFF+/, '').replace(/\r+\n?/g, (ending) => (ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length)));
+}
+
+/** The one way a user's text file is read. */
+export async function readText(path: string): Promise<string> {
+  const { size } = await findFile(path);
+  if (size > LARGEST_TEXT) {
+    throw new UserError(
+      `\`${path}\` is ${formatBytes(size)}, and the limit for a text file is ${formatBytes(LARGEST_TEXT)}. Check that it is the right file.`,
+    );
+  }
+  return decodeText(await readFile(path).catch(fileError(path)));
+}
+
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
+]);
+
+export function parseBoolean(text: string): boolean | undefined {
+  return BOOLEANS.get(text.trim().toLowerCase());
+}

@@ -1,0 +1,49 @@
+import type { Environment, Task } from '../io/task.ts';
+import { flag, type Inputs, type Values } from './inputs.ts';
+import type { Summary } from './summary.ts';
+
+/** Objects and lists become JSON; what is undefined stays unset. */
+export type OutputValue = string | number | boolean | object | undefined;
+
+export interface Result<O extends string> {
+  outputs: Partial<Record<O, OutputValue>>;
+  summary: Summary;
+}
+
+export interface Context<O extends string = never> extends Task {
+  /** Without empty values. In the sandbox it holds the sandbox's endpoints and credentials, and no others. */
+  env: Environment;
+  sandbox: boolean;
+  /** The workflow run's page, on GitHub. */
+  runUrl: string | undefined;
+  /** Writes a file that outlives the step and returns its path. */
+  saveFile(name: string, content: string): Promise<string>;
+  /** Says what had been done so far, should the run fail or be cancelled. The headline is not used. */
+  onFailure(describe: () => { outputs: Partial<Record<O, OutputValue>>; summary: Partial<Summary> }): void;
+}
+
+export interface Action<I extends Inputs = Inputs, O extends string = string> {
+  name: string;
+  /** One sentence. */
+  description: string;
+  /** Markdown for the reference page. */
+  manual: string;
+  /** The `with:` block of the reference page's example. */
+  example: Record<string, string>;
+  /** The environment variables it reads, and what for. */
+  environment?: Record<string, string>;
+  inputs: I;
+  outputs: Record<O, string>;
+  /** Completes "Failed to …". */
+  purpose: string;
+  run(inputs: Values<I>, context: Context<NoInfer<O>>): Promise<Result<NoInfer<O>>>;
+}
+
+/** Adds what every action has: the `summary` input and the `error` output. */
+export function defineAction<I extends Inputs, O extends string>(action: Action<I, O>): Action {
+  return {
+    ...action,
+    inputs: { ...action.inputs, summary: flag('Write a summary on success. A failure always has one.', true) },
+    outputs: { ...action.outputs, error: 'Why the step failed. Unset on success.' },
+  } as Action;
+}

@@ -1,0 +1,123 @@
+import { UserError } from '../io/errors.ts';
+import { httpUrl } from '../io/http.ts';
+import { parseBoolean } from '../io/text.ts';
+
+/** One input: how it is documented, and how its text becomes a value. */
+export interface Input<T> {
+  description: string;
+  required: boolean;
+  default?: string;
+  /** On the command line it may stand without a value. */
+  flag?: boolean;
+  /** Gets trimmed text, which is empty when the input was not given. Throws what was expected. */
+  parse(text: string): T;
+}
+
+export type Inputs = Record<string, Input<unknown>>;
+export type Values<I extends Inputs> = { [K in keyof I]: I[K] extends Input<infer T> ? T : never };
+
+/** Completes "The input `x` …". */
+export function invalid(expectation: string): never {
+  throw new UserError(expectation);
+}
+
+export function text(description: string): Input<string> {
+  return { description, required: true, parse: (value) => value };
+}
+
+export function optional<T>(input: Input<T>): Input<T | undefined> {
+  return { ...input, required: false, parse: (value) => (value === '' ? undefined : input.parse(value)) };
+}
+
+export function withDefault<T>(value: string, input: Input<T>): Input<T> {
+  return { ...input, required: false, default: value };
+}
+
+export function flag(description: string, byDefault = false): Input<boolean> {
+  const parse = (value: string): boolean => parseBoolean(value) ?? invalid(`must be true or false, not \`${value}\`.`);
+  return { description, required: false, default: String(byDefault), flag: true, parse };
+}
+
+/** `aliases` are further spellings that stand for an option. */
+export function choice<const T extends string>(
+  description: string,
+  options: readonly T[],
+  aliases: Record<string, T> = {},
+): Input<T> {
+  const listed = options.map((option) => `\`${option}\``).join(', ');
+  const spellings = [...options.map((option) => [option, option] as const), ...Object.entries(aliases)];
+  return {
+    description: `${description} One of ${listed}.`,
+    required: true,
+    parse: (value) =>
+      spellings.find(([spelling]) => spelling.toLowerCase() === value.toLowerCase())?.[1] ??
+      invalid(`must be one of ${listed}, not \`${value}\`.`),
+  };
+}
+
+export function list(description: string): Input<string[]> {
+  return {
+    description: `${description} Separated by commas or newlines.`,
+    required: false,
+    parse: (value) => value.split(/[,\n]/).flatMap((item) => item.trim() || []),
+  };
+}
+
+const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000 };
+
+/** In milliseconds. */
+export function duration(description: string): Input<number> {
+  return {
+    description: `${description} Minutes, or a number with \`s\`, \`m\` or \`h\`.`,
+    required: true,
+    parse(value) {
+      const [, amount, unit = 'm'] = /^(\d+(?:\.\d+)?)\s*(s|sec|m|min|h)?$/.exec(value.toLowerCase()) ?? [];
+      const ms = Number(amount) * (UNIT_MS[unit.charAt(0)] ?? 0);
+      return ms > 0 ? ms : invalid(`must be a time such as \`30\` (minutes), \`90s\` or \`2h\`, not \`${value}\`.`);
+    },
+  };
+}
+
+export function url(description: string): Input<string> {
+  const parse = (value: string): string => (httpUrl(value) ? value : invalid('must be an http or https URL.'));
+  return { description, required: true, parse };
+}
+
+export function sha256(description: string): Input<string> {
+  return {
+    description,
+    required: true,
+    parse: (value) =>
+      /^(?:sha256:)?([0-9a-f]{64})(?:\s.*)?$/s.exec(value.toLowerCase())?.[1] ??
+      invalid(`must be 64 hexadecimal digits, as \`sha256sum\` prints them, not \`${value}\`.`),
+  };
+}
+
+export const dryRun = flag('Read, show the plan, and write nothing.');
+
+export const sandbox = flag(
+  'Rehearse against services that start inside this step. Replaces every endpoint and credential.',
+);
+
+export function kebab(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+/** GitHub enforces nothing and passes an unset value as an empty string, so both are dealt with here. */
+export function readInputs<I extends Inputs>(
+  inputs: I,
+  read: (name: string) => string | undefined,
+): { values: Partial<Values<I>>; problems: string[] } {
+  const values: Record<string, unknown> = {};
+  const problems: string[] = [];
+  for (const [key, input] of Object.entries(inputs)) {
+    const given = read(kebab(key))?.trim() || input.default || '';
+    try {
+      values[key] = given === '' && input.required ? invalid(`is required. ${input.description}`) : input.parse(given);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      problems.push(`The input \`${kebab(key)}\` ${error.message}`);
+    }
+  }
+  return { values: values as Partial<Values<I>>, problems };
+}

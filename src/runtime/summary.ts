@@ -1,0 +1,53 @@
+/**
+ * Plain text in which `backticks` mark code, or a link. Nothing else is markup, so text from files and servers can
+ * go in as it is.
+ */
+export type Text = string | { text: string; url: string };
+
+/** Several pieces are joined without a separator. */
+export type Cell = Text | Text[];
+
+export interface Table {
+  columns: string[];
+  rows: Cell[][];
+}
+
+export interface Details {
+  title: string;
+  table: Table;
+}
+
+/** What an action says about its run. The hosts lay it out in this order. */
+export interface Summary {
+  headline: string;
+  table?: Table;
+  /** What a person must do now. */
+  next?: Cell[];
+  details?: Details[];
+  /** From earlier steps. This step's own warnings are added by the runtime. */
+  warnings?: string[];
+}
+
+export type Outcome = 'success' | 'failure' | 'cancelled';
+
+/** A summary with what the runtime knows. */
+export interface Report extends Summary {
+  outcome: Outcome;
+  /** "Sandbox", "Dry run". */
+  modes: string[];
+  problems: readonly string[];
+}
+
+export function facts(title: string, entries: Record<string, Cell | undefined>): Details {
+  const rows = Object.entries(entries).flatMap(([name, value]) => (value ? [[name, value]] : []));
+  return { title, table: { columns: ['Field', 'Value'], rows } };
+}
+
+/** As code, or nothing for an absent value. */
+export function code(value: string | number | undefined): string {
+  return value === undefined || value === '' ? '' : `\`${value}\``;
+}
+
+export function firstLine({ modes, headline }: Report): string {
+  return modes.length > 0 ? `${modes.join(', ')}: ${headline}` : headline;
+}

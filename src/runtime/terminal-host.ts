@@ -1,0 +1,43 @@
+import { tmpdir } from 'node:os';
+import type { Host } from './host.ts';
+import { renderPlainText } from './plain-text.ts';
+import type { ProgressDisplay } from './progress.ts';
+
+const BAR_WIDTH = 20;
+
+function progressOn(stream: NodeJS.WriteStream): ProgressDisplay {
+  if (!stream.isTTY) return { everyMs: 5000, show: (line) => void stream.write(`${line}\n`), clear() {} };
+  return {
+    everyMs: 200,
+    show(line, fraction) {
+      const filled = Math.round((fraction ?? 0) * BAR_WIDTH);
+      const bar = fraction === undefined ? '' : `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} `;
+      stream.write(`\r\x1b[K${`${bar}${line}`.slice(0, (stream.columns || 80) - 1)}`);
+    },
+    clear: () => void stream.write('\r\x1b[K'),
+  };
+}
+
+/** The log goes to stderr and the summary to stdout; with `json`, stdout holds the outputs and nothing else. */
+export function terminalHost(inputs: Record<string, string | undefined>, json: boolean): Host {
+  const { stdout, stderr } = process;
+  const progress = progressOn(stderr);
+  return {
+    input: (name) => inputs[name],
+    log(level, line) {
+      progress.clear();
+      stderr.write(level === 'info' ? `${line}\n` : `${level}: ${line}\n`);
+    },
+    mask() {},
+    progress,
+    temporaryDirectory: tmpdir(),
+    runUrl: undefined,
+    finish(outputs, report, quiet) {
+      if (!quiet) {
+        stderr.write('\n');
+        (json ? stderr : stdout).write(renderPlainText(report));
+      }
+      if (json) stdout.write(`${JSON.stringify(outputs)}\n`);
+    },
+  };
+}
