@@ -94,7 +94,7 @@ export class OracleService implements Service {
     const groups = Object.entries(route.pattern.exec(`${method} ${rawPath}`)?.groups ?? {});
     const params = Object.fromEntries(groups.map(([name, value]) => [name, percentDecode(value)]));
     if (params.bucket && (params.namespace !== tenancy.namespace || params.bucket !== tenancy.bucket)) {
-      throw new Refusal(404, 'BucketNotFound', `The bucket ${params.bucket} does not exist or may not be accessed.`);
+      throw new Refusal(404, 'BucketNotFound', `The namespace ${params.namespace} has no bucket ${params.bucket}.`);
     }
     tenancy.work.release();
     const call: OracleCall = { ...request, tenancy, params, json };

@@ -43,7 +43,10 @@ export function checksumElement(checksum: Checksum | undefined): Record<string, 
   return checksum ? { [`Checksum${checksum.algorithm}`]: checksum.value } : {};
 }
 
-export function declaredChecksum({ headers, store }: S3Call): Checksum | undefined {
+export function declaredChecksum(call: S3Call): Checksum | undefined {
+  const { headers, store } = call;
+  // A checksum that was sent as a trailer would otherwise be reported as missing.
+  checkFraming(call);
   if (store.dialect === 'ceph') return undefined;
   const declared = Object.entries(headers).flatMap(([name, value]) => {
     const algorithm = /^x-amz-checksum-(?!algorithm|mode|type)(.+)/.exec(name)?.[1];
