@@ -10,9 +10,9 @@ export class BufferPool {
   readonly #waiting: ((buffer: Buffer) => void)[] = [];
   #unmade: number;
 
-  constructor(bufferSize: number) {
+  constructor(bufferSize: number, budget = BUDGET) {
     this.bufferSize = bufferSize;
-    this.#unmade = Math.max(FEWEST, Math.ceil(BUDGET / bufferSize));
+    this.#unmade = Math.max(FEWEST, Math.ceil(budget / bufferSize));
   }
 
   async take(): Promise<Buffer> {

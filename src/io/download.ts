@@ -55,7 +55,8 @@ async function get(task: Task, start: URL, headers: Record<string, string>): Pro
       });
     }
     const next = URL.canParse(location, url.href) ? httpUrl(new URL(location, url).href) : undefined;
-    if (!next) throw new UserError(`${failed}: it redirects to something other than an http(s) URL. Use a direct link.`);
+    if (!next)
+      throw new UserError(`${failed}: it redirects to something other than an http(s) URL. Use a direct link.`);
     url = next;
   }
   throw new UserError(`${failed}: it redirects more than ${MOST_REDIRECTS} times. Use a direct link.`);

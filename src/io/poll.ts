@@ -10,14 +10,14 @@ export interface Wait {
   remedy: string;
 }
 
-export type Polled<T> = { done: T } | { pending: string };
+export type Polled<T> = { done: T; pending?: never } | { pending: string; done?: never };
 
 const FIRST_INTERVAL_MS = 200;
 const LONGEST_INTERVAL_MS = 30_000;
 const REPORT_EVERY_MS = 60_000;
 
 /** Asks until the answer is `done`. Transient errors only use up time; any other error ends the wait. */
-export async function poll<T>(task: Task, wait: Wait, check: () => Promise<Polled<T>>): Promise<T> {
+export async function poll<T>(task: Task, wait: Wait, check: () => Promise<Polled<NoInfer<T>>>): Promise<T> {
   const start = task.clock.now();
   let reported = { state: '', at: start };
   for (let interval = FIRST_INTERVAL_MS; ; interval = Math.min(LONGEST_INTERVAL_MS, interval * 1.5)) {
@@ -26,7 +26,7 @@ export async function poll<T>(task: Task, wait: Wait, check: () => Promise<Polle
     let pause = interval;
     try {
       const answer = await check();
-      if ('done' in answer) return answer.done;
+      if (answer.pending === undefined) return answer.done;
       state = answer.pending;
     } catch (error) {
       if (!isTransient(error)) throw error;

@@ -18,9 +18,13 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
-    text = Buffer.from(bytes).toString('latin1').replace(/^\xef\xbb\xbf/, '');
+    text = Buffer.from(bytes)
+      .toString('latin1')
+      .replace(/^\xef\xbb\xbf/, '');
   }
-  return text.replace(/^\uFEFF+/, '').replace(/\r+\n?/g, (ending) => (ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length)));
+  return text
+    .replace(/^\uFEFF+/, '')
+    .replace(/\r+\n?/g, (ending) => (ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length)));
 }
 
 /** The one way a user's text file is read. */

@@ -1,0 +1,47 @@
+import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from 'yaml';
+import { messageOf, refuse, UserError } from './errors.ts';
+
+export interface YamlFile {
+  /** Numbers are text as written, so that `10.10` stays `10.10`. */
+  data: unknown;
+  /** The file and line of a value, or of its nearest parent that the file has. */
+  place(path: readonly PropertyKey[]): string;
+}
+
+export function parseYaml(text: string, name: string): YamlFile {
+  const lineCounter = new LineCounter();
+  const at = (offset = 0): string => `\`${name}\` line ${lineCounter.linePos(offset).line}`;
+  // Keys are text too: `8.1` and `8.10` are different keys.
+  const document = parseDocument(text, {
+    lineCounter,
+    stringKeys: true,
+    prettyErrors: false,
+    merge: false,
+    logLevel: 'error',
+  });
+  refuse(document.errors.slice(0, 1).map((error) => `${at(error.pos[0])} is not valid YAML: ${error.message}.`));
+
+  let data: unknown;
+  try {
+    visit(document, {
+      Scalar(_, node) {
+        if (typeof node.value === 'number') node.value = node.source;
+      },
+    });
+    data = document.toJS();
+  } catch (error) {
+    throw new UserError(`\`${name}\` is not valid YAML: ${messageOf(error)}.`);
+  }
+
+  const place = (path: readonly PropertyKey[]): string => {
+    let node: unknown = document.contents;
+    let offset = 0;
+    for (const step of path) {
+      const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+      node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+      offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
+    }
+    return at(offset);
+  };
+  return { data, place };
+}

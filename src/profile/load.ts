@@ -1,0 +1,72 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import type { z } from 'zod';
+import { UserError } from '../io/errors.ts';
+import { readText } from '../io/text.ts';
+import { nameList } from '../io/units.ts';
+import { parseYaml, type YamlFile } from '../io/yaml.ts';
+import { BUILT_IN_PROFILES } from './built-in.ts';
+import { type OracleProfile, type Profile, profileSchema } from './schema.ts';
+
+function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function merge(base: unknown, own: unknown): unknown {
+  if (!isMapping(own)) return own;
+  const inherited = new Map(isMapping(base) ? Object.entries(base) : []);
+  for (const [key, value] of Object.entries(own)) {
+    if (value === null) inherited.delete(key);
+    else inherited.set(key, merge(inherited.get(key), value));
+  }
+  return Object.fromEntries(inherited);
+}
+
+async function readBuiltIn(name: string): Promise<YamlFile | undefined> {
+  const url = BUILT_IN_PROFILES.get(name.toLowerCase());
+  return url && parseYaml(await readFile(url, 'utf8'), name);
+}
+
+function describeIssue(file: YamlFile, issue: z.core.$ZodIssue): string[] {
+  if (issue.code === 'unrecognized_keys') {
+    return issue.keys.map(
+      (key) =>
+        `${file.place([...issue.path, key])}: \`${key}\` is not a profile key. Check its spelling and indentation.`,
+    );
+  }
+  const place = `${file.place(issue.path)}: \`${issue.path.join('.')}\``;
+  if (issue.code === 'invalid_type' && issue.input === undefined)
+    return [`${place} is missing. Add it, or add \`extends\`.`];
+  return [`${place} is wrong: ${issue.message.replace(/^Invalid (input|option): /, '')}.`];
+}
+
+/** `reference` is the name of a built-in profile or the path of a file. */
+export async function loadProfile(reference: string): Promise<Profile> {
+  const builtIn = nameList([...BUILT_IN_PROFILES.keys()]);
+  let file = await readBuiltIn(reference);
+  if (!file && !existsSync(reference)) {
+    throw new UserError(
+      `The profile \`${reference}\` is neither built in (${builtIn}) nor a file. Check the path, and that the repository is checked out.`,
+    );
+  }
+  file ??= parseYaml(await readText(reference), reference);
+  if (!isMapping(file.data))
+    throw new UserError(`\`${reference}\` is not a profile. Start it with \`extends:\` or \`oracle:\`.`);
+
+  const parent = file.data.extends;
+  const base = typeof parent === 'string' ? await readBuiltIn(parent) : undefined;
+  if (typeof parent === 'string' && !base) {
+    throw new UserError(`${file.place(['extends'])}: \`${parent}\` is not a built-in profile. Use one of ${builtIn}.`);
+  }
+  const { data, error } = profileSchema.safeParse(merge(base?.data, file.data), { reportInput: true });
+  if (error) throw new UserError(...error.issues.flatMap((issue) => describeIssue(file, issue)));
+  return { ...data, name: reference };
+}
+
+export async function loadOracleProfile(reference: string): Promise<OracleProfile> {
+  const { oracle, name } = await loadProfile(reference);
+  if (oracle) return { ...oracle, name };
+  throw new UserError(
+    `The profile \`${reference}\` has no \`oracle\` section. Add one, or add \`extends: almalinux\`.`,
+  );
+}
