@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 const shared = {
-  env: { AWS_EC2_METADATA_DISABLED: 'true' },
+  env: { AWS_EC2_METADATA_DISABLED: 'true', AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true' },
   server: { deps: { inline: [/@actions\/(workflow-parser|expressions)/] } },
 };
 

@@ -10,16 +10,18 @@ export interface Result<O extends string> {
   summary: Summary;
 }
 
-export interface Context<O extends string = never> extends Task {
+export interface Context extends Task {
   /** Without empty values. In the sandbox it holds the sandbox's endpoints and credentials, and no others. */
   env: Environment;
   sandbox: boolean;
   /** The workflow run's page, on GitHub. */
   runUrl: string | undefined;
+  /** Removes secrets from text that leaves by another way than the log, the summary or an output. */
+  redact(text: string): string;
   /** Writes a file that outlives the step and returns its path. */
   saveFile(name: string, content: string): Promise<string>;
   /** Says what had been done so far, should the run fail or be cancelled. The headline is not used. */
-  onFailure(describe: () => { outputs: Partial<Record<O, OutputValue>>; summary: Partial<Summary> }): void;
+  onFailure(describe: () => { outputs: Record<string, OutputValue>; summary: Partial<Summary> }): void;
 }
 
 export interface Action<I extends Inputs = Inputs, O extends string = string> {
@@ -36,7 +38,7 @@ export interface Action<I extends Inputs = Inputs, O extends string = string> {
   outputs: Record<O, string>;
   /** Completes "Failed to …". */
   purpose: string;
-  run(inputs: Values<I>, context: Context<NoInfer<O>>): Promise<Result<NoInfer<O>>>;
+  run(inputs: Values<I>, context: Context): Promise<Result<NoInfer<O>>>;
 }
 
 /** Adds what every action has: the `summary` input and the `error` output. */

@@ -1,6 +1,7 @@
 import { getProxyForUrl } from 'proxy-from-env';
 import { UserError } from '../io/errors.ts';
 import type { Environment, Network } from '../io/task.ts';
+import { DEFAULT_PROFILE } from '../profile/built-in.ts';
 import type { Sandbox } from '../sandbox/index.ts';
 
 const SERVICE_VARIABLE = /^(AWS|OCI|MATTERMOST)_/;
@@ -18,12 +19,12 @@ export function readEnvironment(): Environment {
 
 /** Starts the sandbox with the listings of a profile. */
 export async function startSandboxFor(profile: string | undefined, port?: number): Promise<Sandbox> {
-  const [{ startSandbox }, { DEFAULT_PROFILE, loadProfile }] = await Promise.all([
+  const [{ startSandbox }, { loadProfile }] = await Promise.all([
     import('../sandbox/index.ts'),
     import('../profile/load.ts'),
   ]);
   const { oracle } = await loadProfile(profile ?? DEFAULT_PROFILE);
-  return startSandbox({ listings: oracle.listings.map(({ name }) => name), port });
+  return startSandbox({ listings: oracle?.listings.map(({ name }) => name), port });
 }
 
 /** Replaces every real endpoint and credential of this process, so that nothing can fall back to one. */

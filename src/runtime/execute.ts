@@ -51,7 +51,7 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
   secrets.addFrom(env);
   const { values, problems: inputProblems } = readInputs(action.inputs, host.input);
   let sandbox: Sandbox | undefined;
-  let soFar: Parameters<Context<string>['onFailure']>[0] = () => ({ outputs: {}, summary: {} });
+  let soFar: Parameters<Context['onFailure']>[0] = () => ({ outputs: {}, summary: {} });
   let result: Result<string>;
   let outcome: Outcome = 'success';
   let problems: readonly string[] = [];
@@ -63,7 +63,7 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
       enterSandbox(sandbox);
       env = readEnvironment();
     }
-    const context: Context<string> = {
+    const context: Context = {
       log,
       signal,
       clock: systemClock,
@@ -71,6 +71,7 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
       env,
       sandbox: isSandbox(env),
       runUrl: host.runUrl,
+      redact: (text) => secrets.redact(text),
       async saveFile(name, content) {
         const path = join(await mkdtemp(join(host.temporaryDirectory, 'image-actions-')), name);
         await writeFile(path, secrets.redact(content));
@@ -86,12 +87,15 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
     outcome = cancelled() ? 'cancelled' : 'failure';
     if (error instanceof UserError) problems = error.problems;
     else {
-      problems = [`Internal error: ${messageOf(error)}. This is a bug in image-actions; please report it with the log.`];
+      problems = [
+        `Internal error: ${messageOf(error)}. This is a bug in image-actions; please report it with the log.`,
+      ];
       for (const line of (error as Error | undefined)?.stack?.split('\n') ?? []) log.info(line);
     }
     for (const problem of problems) say('error', problem);
     const { outputs, summary } = soFar();
-    const headline = outcome === 'cancelled' ? `Cancelled while trying to ${action.purpose}` : `Failed to ${action.purpose}`;
+    const headline =
+      outcome === 'cancelled' ? `Cancelled while trying to ${action.purpose}` : `Failed to ${action.purpose}`;
     result = { outputs: { ...outputs, error: problems.join('\n') }, summary: { ...summary, headline } };
   }
 
@@ -99,11 +103,14 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
     ...result.summary,
     outcome,
     problems,
-    modes: [...(values.sandbox || isSandbox(env) ? ['Sandbox'] : []), ...(values.dryRun ? ['Dry run'] : [])],
+    modes: [
+      ...(values.sandbox || isSandbox(env) ? ['Sandbox'] : []),
+      ...(values.dryRun || result.summary.dryRun ? ['Dry run'] : []),
+    ],
     warnings: [...new Set([...(result.summary.warnings ?? []), ...warnings])],
   };
   const outputs: Record<string, OutputValue> = Object.fromEntries(
-    Object.entries(result.outputs).map(([name, value]) => [kebab(name), value]),
+    Object.keys(action.outputs).map((name) => [kebab(name), result.outputs[name]]),
   );
   host.finish(secrets.redact(outputs), secrets.redact(report), outcome === 'success' && !values.summary);
   await sandbox?.close();

@@ -21,7 +21,9 @@ function plain(cell: Cell, links: string[]): string {
 
 function columns(table: Table, links: string[]): string[] {
   const rows = [table.columns, ...table.rows].map((row) => row.map((cell) => plain(cell, links)));
-  const widths = table.columns.map((_, index) => rows.reduce((most, row) => Math.max(most, row[index]?.length ?? 0), 0));
+  const widths = table.columns.map((_, index) =>
+    rows.reduce((most, row) => Math.max(most, row[index]?.length ?? 0), 0),
+  );
   return rows.map((row) => `  ${row.map((cell, index) => cell.padEnd(widths[index] ?? 0)).join('  ')}`.trimEnd());
 }
 

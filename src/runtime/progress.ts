@@ -22,7 +22,9 @@ export function trackProgress(
     const done = moved + skipped;
     const perMs = moved / Math.max(1, clock.now() - start);
     const parts = [
-      total ? `${formatBytes(done)} of ${formatBytes(total)} (${Math.floor((done / total) * 100)}%)` : formatBytes(done),
+      total
+        ? `${formatBytes(done)} of ${formatBytes(total)} (${Math.floor((done / total) * 100)}%)`
+        : formatBytes(done),
       `${formatBytes(perMs * 1000)}/s`,
       ...(total && perMs > 0 ? [`${formatDuration(Math.max(0, total - done) / perMs)} left`] : []),
     ];

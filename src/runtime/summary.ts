@@ -20,6 +20,8 @@ export interface Details {
 /** What an action says about its run. The hosts lay it out in this order. */
 export interface Summary {
   headline: string;
+  /** For an action that reports on a dry run without having that input itself. */
+  dryRun?: boolean;
   table?: Table;
   /** What a person must do now. */
   next?: Cell[];

@@ -59,7 +59,9 @@ export class Bucket {
 
   static connect(task: Task, env: Environment, name: string, settings: S3Settings): Bucket {
     if (!/^[\w.-]+$/.test(name)) {
-      throw new UserError(`\`${name}\` is not a bucket name. Set \`bucket\` to the bare name, without \`s3://\` or a path.`);
+      throw new UserError(
+        `\`${name}\` is not a bucket name. Set \`bucket\` to the bare name, without \`s3://\` or a path.`,
+      );
     }
     return new Bucket(name, createClient(task, env, settings));
   }
@@ -103,7 +105,8 @@ export class Bucket {
         return { body: await readAll(reply.Body as Readable, `\`${this.url(key)}\``), etag: bareEtag(reply.ETag) };
       });
     } catch (error) {
-      if (error instanceof RequestError && /^(NoSuchKey|AccessDenied)$/.test(error.failure.code ?? '')) return undefined;
+      if (error instanceof RequestError && /^(NoSuchKey|AccessDenied)$/.test(error.failure.code ?? ''))
+        return undefined;
       throw error;
     }
   }
@@ -118,7 +121,11 @@ export class Bucket {
       const body = reply.Body as Readable;
       return {
         status: reply.ContentRange ? 206 : 200,
-        headers: { etag: reply.ETag, 'content-range': reply.ContentRange, 'content-length': reply.ContentLength?.toString() },
+        headers: {
+          etag: reply.ETag,
+          'content-range': reply.ContentRange,
+          'content-length': reply.ContentLength?.toString(),
+        },
         body: body.iterator() as HttpResponse['body'],
         close: () => void body.on('error', () => {}).destroy(),
       };

@@ -22,7 +22,9 @@ export interface Build {
 
 export async function readBuild(folder: Folder, baseName: string): Promise<Build> {
   const entries = folder.builds.get(baseName) ?? [];
-  const files = entries.flatMap(({ name, file }) => (file ? [{ ...file, name, suffix: name.slice(baseName.length) }] : []));
+  const files = entries.flatMap(({ name, file }) =>
+    file ? [{ ...file, name, suffix: name.slice(baseName.length) }] : [],
+  );
   const release = files.find(({ suffix }) => suffix === '.release');
   if (!release) {
     throw new UserError(

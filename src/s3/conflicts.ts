@@ -25,7 +25,8 @@ export function findConflicts(files: readonly FileState[], fields: Fields, publi
     listed.delete(file.name);
     const otherObject = stored !== undefined && !comparison?.same;
     if (entry) {
-      if (otherObject || entry.key !== key || !comparison || !sameContent(entry, comparison.digests)) changed.push(file.name);
+      if (otherObject || entry.key !== key || !comparison || !sameContent(entry, comparison.digests))
+        changed.push(file.name);
     } else if (published) added.push(file.name);
     else if (otherObject) unlisted.push(file.name);
   }

@@ -54,7 +54,9 @@ export function listedFile(build: Build, bucket: string, name: string, { md5, sh
 /** `place` names the document in errors. */
 export function parseSingles(text: string, place: string): Singles {
   const damaged = (reason: string): UserError =>
-    new UserError(`\`${place}\` is not a singles document: ${reason}. Repair it or move it away; it was left as it is.`);
+    new UserError(
+      `\`${place}\` is not a singles document: ${reason}. Repair it or move it away; it was left as it is.`,
+    );
   const document = parseDocument(text, VERBATIM);
   const [error] = document.errors;
   if (error) throw damaged(error.message.replace(/:?\n.*/s, ''));
@@ -150,7 +152,14 @@ export function renderSingles(fields: Fields, timestamp: Date, files: ListedFile
       const node = entry.get('name', true);
       return isScalar(node) && node.value === name;
     });
-    return assign(old ?? new YAMLMap(), { name, suffix, md5sum: md5, sha256sum: sha256, s3_key: key, s3_bucket_name: bucket });
+    return assign(old ?? new YAMLMap(), {
+      name,
+      suffix,
+      md5sum: md5,
+      sha256sum: sha256,
+      s3_key: key,
+      s3_bucket_name: bucket,
+    });
   });
   root.set('paths', Object.assign(new YAMLSeq(), { items }));
   return document.toString({ lineWidth: 0, indentSeq: false });

@@ -27,7 +27,12 @@ async function describe(directory: string, name: string): Promise<Entry> {
   const path = join(directory, name);
   const stats = await stat(path, { bigint: true }).catch(() => undefined);
   if (!stats?.isFile()) {
-    return { name, path, file: undefined, kind: stats ? (stats.isDirectory() ? 'folder' : 'special file') : 'broken link' };
+    return {
+      name,
+      path,
+      file: undefined,
+      kind: stats ? (stats.isDirectory() ? 'folder' : 'special file') : 'broken link',
+    };
   }
   if (name.endsWith(RELEASE)) {
     // Builders leave short names such as `kvm-amd64.release` that point at a build beside them.
@@ -47,7 +52,9 @@ async function entriesOf(directory: string): Promise<Entry[]> {
 async function withSubfolders(entries: Entry[]): Promise<Entry[]> {
   const nested = await Promise.all(
     entries.map(async (entry) =>
-      entry.kind === 'folder' ? (await entriesOf(entry.path)).map((inner) => ({ ...inner, origin: entry.name })) : entry,
+      entry.kind === 'folder'
+        ? (await entriesOf(entry.path)).map((inner) => ({ ...inner, origin: entry.name }))
+        : entry,
     ),
   );
   return nested.flat();
@@ -76,7 +83,8 @@ export async function scanFolder(path: string, subfolders = false): Promise<Fold
     const base = longestFirst.find((candidate) => entry.name.startsWith(`${candidate}.`));
     const members = entry.kind === 'file' || entry.kind === 'broken link' ? builds.get(base ?? '') : undefined;
     const twin = members?.find(({ name }) => name === entry.name);
-    if (twin) problems.push(`\`${entry.name}\` is in both \`${twin.origin ?? path}\` and \`${entry.origin}\`. Keep one.`);
+    if (twin)
+      problems.push(`\`${entry.name}\` is in both \`${twin.origin ?? path}\` and \`${entry.origin}\`. Keep one.`);
     (members ?? unrelated).push(entry);
   }
   refuse(problems);

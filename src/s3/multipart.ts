@@ -84,7 +84,10 @@ export class MultipartUpload implements OpenUpload {
   static async create(task: Task, bucket: Bucket, key: string): Promise<MultipartUpload> {
     const create = (ChecksumAlgorithm?: 'CRC32'): Promise<MultipartUpload> =>
       bucket.call(task, 'start the upload of', key, 's3:PutObject', async (target, options) => {
-        const reply = await bucket.client.send(new CreateMultipartUploadCommand({ ...target, ChecksumAlgorithm }), options);
+        const reply = await bucket.client.send(
+          new CreateMultipartUploadCommand({ ...target, ChecksumAlgorithm }),
+          options,
+        );
         return new MultipartUpload(bucket, { key, id: reply.UploadId ?? '' }, reply.ChecksumAlgorithm, []);
       });
     return create('CRC32').catch((error: unknown) => (hasStatus(error, 400, 501) ? create() : Promise.reject(error)));

@@ -33,7 +33,11 @@ export interface PublishPlan {
   unfinished: OpenUpload[] | undefined;
 }
 
-export async function readDocument(task: Task, bucket: Bucket, baseName: string): Promise<PublishedDocument | undefined> {
+export async function readDocument(
+  task: Task,
+  bucket: Bucket,
+  baseName: string,
+): Promise<PublishedDocument | undefined> {
   const key = documentKey(baseName);
   const stored = await bucket.read(task, key);
   return stored && { ...parseSingles(decodeText(stored.body), bucket.url(key)), etag: stored.etag };

@@ -50,7 +50,13 @@ async function storeFiles(parent: Task, plan: PublishPlan, record: PublishRecord
     const { file, key, stored, comparison } = state;
     if (stored && comparison?.same) {
       if (await mendTags(task, plan, state, comparison.digests)) record.changed = true;
-      record.files.set(file.name, { ...state, outcome: 'unchanged', digests: comparison.digests, etag: stored.etag, ms: 0 });
+      record.files.set(file.name, {
+        ...state,
+        outcome: 'unchanged',
+        digests: comparison.digests,
+        etag: stored.etag,
+        ms: 0,
+      });
       return;
     }
     const start = task.clock.now();

@@ -46,7 +46,10 @@ async function uploadWhole(task: Task, transfer: Transfer, upload: FileUpload): 
     const body = buffer.subarray(0, await reading(openFile(file), (source) => source.read(buffer)));
     const md5 = digestOf('md5', body);
     const digests = { md5: md5.toString('hex'), sha256: digestOf('sha256', body).toString('hex') };
-    uploaded = { digests, etag: await transfer.bucket.put(task, key, { body, md5, replaces, tags: upload.tagsFor(digests) }) };
+    uploaded = {
+      digests,
+      etag: await transfer.bucket.put(task, key, { body, md5, replaces, tags: upload.tagsFor(digests) }),
+    };
   } catch (error) {
     if (!lostToAnotherWrite(error)) throw error;
   } finally {

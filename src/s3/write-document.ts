@@ -30,7 +30,12 @@ export async function writeDocument(task: Task, plan: PublishPlan, files: Listed
   for (let merges = 0; merges <= MOST_MERGES; merges++) {
     const body = Buffer.from(renderSingles(fields, timestamp, files, current));
     try {
-      await bucket.put(task, key, { body, md5: digestOf('md5', body), replaces: current?.etag, contentType: 'text/yaml' });
+      await bucket.put(task, key, {
+        body,
+        md5: digestOf('md5', body),
+        replaces: current?.etag,
+        contentType: 'text/yaml',
+      });
       return;
     } catch (error) {
       if (!lostToAnotherWrite(error)) throw error;

@@ -1,0 +1,51 @@
+# Generated from actions/oci-artifact/index.ts by `npm run generate`.
+name: image-actions oci-artifact
+description: Make a Marketplace artifact from a Compute image, and wait for Oracle's validation.
+branding:
+  icon: upload-cloud
+  color: blue
+inputs:
+  release:
+    description: The `release` output of the step before.
+    required: false
+  image-id:
+    description: The Compute image, when there is no `release`.
+    required: false
+  display-name:
+    description: The name of the artifact. Without it, the image's.
+    required: false
+  architecture:
+    description: The image's architecture, when there is no `release`. One of `x86_64`, `aarch64`.
+    required: false
+  profile:
+    description: A built-in profile, or the path of a profile file.
+    required: false
+    default: almalinux
+  artifact-timeout:
+    description: How long to wait for the artifact. Minutes, or a number with `s`, `m` or `h`.
+    required: false
+    default: "45"
+  dry-run:
+    description: Read, show the plan, and write nothing.
+    required: false
+    default: "false"
+  sandbox:
+    description: Rehearse against services that start inside this step. Replaces every endpoint and credential.
+    required: false
+    default: "false"
+  summary:
+    description: Write a summary on success. A failure always has one.
+    required: false
+    default: "true"
+outputs:
+  release:
+    description: All that is known of the release so far, as JSON for the next step.
+  artifact-id:
+    description: The OCID of the Marketplace artifact.
+  changed:
+    description: Whether anything was written; in a dry run, whether anything would be.
+  error:
+    description: Why the step failed. Unset on success.
+runs:
+  using: node24
+  main: ../../dist/actions/oci-artifact.js

@@ -1,0 +1,27 @@
+import type { Action } from './runtime/action.ts';
+
+/** Every action, in the order of the manual. Each `import()` becomes a chunk, so an action loads only what it uses. */
+export const CATALOG: Record<string, () => Promise<{ default: Action }>> = {
+  publish: () => import('../actions/publish/index.ts'),
+  'release-parse': () => import('../actions/release-parse/index.ts'),
+  's3-publish': () => import('../actions/s3-publish/index.ts'),
+  'oci-resolve': () => import('../actions/oci-resolve/index.ts'),
+  'oci-upload': () => import('../actions/oci-upload/index.ts'),
+  'oci-import': () => import('../actions/oci-import/index.ts'),
+  'oci-capabilities': () => import('../actions/oci-capabilities/index.ts'),
+  'oci-shapes': () => import('../actions/oci-shapes/index.ts'),
+  'oci-artifact': () => import('../actions/oci-artifact/index.ts'),
+  'oci-submit': () => import('../actions/oci-submit/index.ts'),
+  'oci-summary': () => import('../actions/oci-summary/index.ts'),
+  notify: () => import('../actions/notify/index.ts'),
+};
+
+export async function loadAction(name: string): Promise<Action> {
+  const load = CATALOG[name];
+  if (!load) throw new Error(`There is no action "${name}".`);
+  return (await load()).default;
+}
+
+export function loadAllActions(): Promise<Action[]> {
+  return Promise.all(Object.keys(CATALOG).map(loadAction));
+}
