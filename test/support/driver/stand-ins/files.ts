@@ -1,4 +1,4 @@
-import { chmodSync, copyFileSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { refuse } from '../expressions.ts';
 
@@ -14,6 +14,8 @@ export function copyContent(from: string, to: string): void {
   mkdirSync(dirname(to), { recursive: true });
   copyFileSync(from, to);
   chmodSync(to, 0o644);
+  // A copy keeps the times of its source on Node 24.
+  utimesSync(to, new Date(), new Date());
 }
 
 const globParts: Record<string, string> = {
