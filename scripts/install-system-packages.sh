@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that the system tests need, and any named as arguments.
+set -euo pipefail
+
+wanted=(radosgw ceph-mon ceph-osd python3-boto3 python3-yaml qemu-utils openssl shellcheck curl "$@")
+
+if ! command -v apt-get >/dev/null; then
+  echo "This needs Debian or Ubuntu. Elsewhere, install the equivalents of: ${wanted[*]}" >&2
+  exit 1
+fi
+
+missing=()
+for package in "${wanted[@]}"; do
+  status=$(dpkg-query --show --showformat='${db:Status-Status}' "$package" 2>/dev/null || true)
+  [[ $status == installed ]] || missing+=("$package")
+done
+if ((${#missing[@]} == 0)); then
+  echo 'The system packages are installed.'
+  exit 0
+fi
+
+# A machine that has just started may still be running its own upgrades.
+apt=(env DEBIAN_FRONTEND=noninteractive apt-get --quiet --yes -o DPkg::Lock::Timeout=300)
+((EUID == 0)) || apt=(sudo "${apt[@]}")
+
+echo "Installing ${missing[*]}"
+"${apt[@]}" update
+"${apt[@]}" install --no-install-recommends "${missing[@]}"
