@@ -10,20 +10,26 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       {
+        logLevel: 'error',
         test: {
           ...shared,
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/bundle/**', 'test/system/**'],
+          exclude: ['test/bundle/**', 'test/system/**', 'test/corpus/**'],
           testTimeout: 30_000,
         },
       },
-      { test: { ...shared, name: 'bundle', include: ['test/bundle/**/*.test.ts'], testTimeout: 90_000 } },
       {
+        logLevel: 'error',
+        test: { ...shared, name: 'bundle', include: ['test/bundle/**/*.test.ts'], testTimeout: 90_000 },
+      },
+      {
+        logLevel: 'error',
         test: {
           ...shared,
           name: 'system',
-          include: ['test/system/**/*.test.ts'],
+          // The corpus is other people's files, which are not part of this repository.
+          include: ['test/system/**/*.test.ts', ...(process.env.CORPUS_DIR ? ['test/corpus/**/*.test.ts'] : [])],
           testTimeout: 600_000,
           hookTimeout: 180_000,
         },

@@ -23,6 +23,6 @@ jobs:
       # The oldest supported Node. The script runs the bundle on Node 24 as well.
       - uses: actions/setup-node@v6
         with:
-          node-version: '20.19'
+          node-version: "20.19"
           cache: npm
       - run: bash .ci/run

@@ -6,11 +6,11 @@ on:
       image_source_type:
         description: "'QCOW2 file URL', 'Compute Image OCID' or 'Artifact OCID'. Detected when empty."
         type: string
-        default: ''
+        default: ""
       image_source_data:
         description: The URL or OCID. Give a signed URL as the secret IMAGE_SOURCE_URL instead.
         type: string
-        default: ''
+        default: ""
       release_to_marketplace:
         description: Go on to an artifact and a submitted revision.
         type: boolean
@@ -26,11 +26,11 @@ on:
       sha256:
         description: The SHA-256 that the QCOW2 file must have.
         type: string
-        default: ''
+        default: ""
       code_name:
         description: The release's code name, in place of the profile's.
         type: string
-        default: ''
+        default: ""
       overwrite:
         description: Replace other bytes under a name that is already taken.
         type: boolean

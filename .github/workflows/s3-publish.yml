@@ -10,15 +10,15 @@ on:
       artifact_name:
         description: The workflow artifact with the builds.
         type: string
-        default: ''
+        default: ""
       artifact_pattern:
         description: A glob for several artifacts. With neither this nor a name, all of the run's artifacts are taken.
         type: string
-        default: ''
+        default: ""
       role_to_assume:
         description: "An AWS role to assume by OIDC. The calling job needs `id-token: write`."
         type: string
-        default: ''
+        default: ""
       region:
         description: The bucket's region.
         type: string
@@ -26,7 +26,7 @@ on:
       endpoint:
         description: An S3 server other than AWS.
         type: string
-        default: ''
+        default: ""
       overwrite:
         description: Replace other bytes under a name that is already taken.
         type: boolean
@@ -65,6 +65,13 @@ jobs:
           pattern: ${{ inputs.artifact_pattern }}
           path: builds
 
+      - name: Require an artifact
+        run: |
+          if [[ ! -d builds ]]; then
+            echo '::error::No artifact of this run matches. Check artifact_pattern, and that this job needs the one that uploads.'
+            exit 1
+          fi
+
       - name: Read the builds
         id: parse
         uses: $/actions/release-parse
@@ -88,9 +95,7 @@ jobs:
         uses: actions/download-artifact@v7
         with:
           name: ${{ inputs.artifact_name }}
-          pattern: >-
-            ${{ inputs.artifact_name == '' && fromJSON(needs.find.outputs.patterns || '{}')[matrix.base_name] ||
-            inputs.artifact_pattern }}
+          pattern: ${{ inputs.artifact_name == '' && fromJSON(needs.find.outputs.patterns || '{}')[matrix.base_name] || inputs.artifact_pattern }}
           merge-multiple: true
           path: builds
 

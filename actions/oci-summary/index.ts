@@ -9,7 +9,7 @@ export default defineAction({
   description: 'Write one job summary for a whole chain of `oci-` steps.',
   manual:
     'Set `summary: false` on the other steps and end the chain with this one. A step that fails writes the summary itself. Uses no network.',
-  example: { release: '${{ steps.submit.outputs.release }}' },
+  example: { release: '${{ env.RELEASE }}' },
   purpose: 'finish the release',
   inputs: { release: requiredRelease },
   outputs: { changed: 'Whether any step wrote anything; in a dry run, whether one would.' },

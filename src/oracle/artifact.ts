@@ -12,7 +12,7 @@ import { consoleLink } from './links.ts';
 import { need, type Release, type Step, type StepResult } from './release.ts';
 import { artifactShapes, isAlias, type ShapeEntry } from './shape-plan.ts';
 import { shapesFor, shapesOf } from './shapes.ts';
-import { hasFailed, readWork, reasonsText, workErrors } from './work-requests.ts';
+import { findWork, hasFailed, readWork, reasonsText, workErrors } from './work-requests.ts';
 
 /** An artifact of another type has no `machineImage`. */
 export type Artifact = Omit<MachineImageArtifact, 'machineImage'> & Partial<Pick<MachineImageArtifact, 'machineImage'>>;
@@ -28,7 +28,7 @@ function isBroken(artifact: Artifact): boolean {
     isDeleted(artifact) ||
     artifact.lifecycleState === 'FAILED' ||
     artifact.machineImage?.validationStatus === 'VALIDATION_FAILED' ||
-    (artifact.status === 'UNAVAILABLE' && artifact.lifecycleState !== 'CREATING')
+    artifact.status === 'UNAVAILABLE'
   );
 }
 
@@ -135,8 +135,11 @@ export async function ensureArtifact(
     return usable.find(isAvailable) ?? usable[0];
   };
   const earlier = await artifactsNamed(oracle, name);
-  const existing = pick(earlier);
-  if (existing && isAvailable(existing)) return resultFor('reused', existing.id);
+  const candidate = pick(earlier);
+  if (candidate && isAvailable(candidate)) return resultFor('reused', candidate.id);
+  // A failure may show only in the work request, and leave the artifact in progress for ever.
+  const work = candidate && (await findWork(oracle, candidate.id));
+  const existing = hasFailed(work?.status) ? undefined : candidate;
   if (existing && release.dryRun)
     return { outcome: 'planned', note: 'Wait for', link: artifactLink(oracle, existing.id, name) };
 
@@ -144,7 +147,7 @@ export async function ensureArtifact(
     (await artifactsNamed(oracle, name)).find(
       ({ id, machineImage }) => machineImage?.sourceImageId === imageId && !earlier.some((old) => old.id === id),
     );
-  let creation: Creation = { artifactId: existing?.id };
+  let creation: Creation = { artifactId: existing?.id, workRequestId: work?.id };
   let latest: Awaited<ReturnType<typeof look>> | undefined;
   if (!existing) {
     const imageShapeCompatibilityEntries = await shapesForArtifact(oracle, release, imageId);

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { hasStatus } from '../io/errors.ts';
+import { hasStatus, isTransient } from '../io/errors.ts';
 import { digestOf } from '../io/hashing.ts';
 
 /**
@@ -19,5 +19,7 @@ export async function createOnce<T>(
     if (hasStatus(error, 400, 404, 409) && !error.failure.transient) return create(randomUUID());
     throw error;
   }
-  return (await isDead(created)) ? create(randomUUID()) : created;
+  // An outage here must not end the run: the wait that follows outlasts it, and sees a dead resource too.
+  const dead = await isDead(created).catch((error: unknown) => (isTransient(error) ? false : Promise.reject(error)));
+  return dead ? create(randomUUID()) : created;
 }

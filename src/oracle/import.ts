@@ -127,7 +127,13 @@ export async function importImage(
     stored && !uploadPlanned
       ? { ...stored.content, sha256: release.md5 && release.sha256 }
       : { sha256: release.sha256 };
-  const { match, conflicts } = chooseImage(images, (other) => sameContent(content, other), release);
+  // The upload step had the bytes themselves, and so can recognise an image that these digests cannot.
+  const recognised = images.find(({ id }) => id === release.imageId)?.content;
+  const { match, conflicts } = chooseImage(
+    images,
+    (other) => other === recognised || sameContent(content, other),
+    release,
+  );
   if (!match && !stored && !uploadPlanned) {
     throw new UserError(
       `The object \`${objectName ?? release.file}\` was not found in Object Storage. Run \`oci-upload\` first, and check \`OCI_OBJECT_STORAGE_BUCKET\` and \`OCI_OBJECT_STORAGE_NAMESPACE\`.`,

@@ -14,9 +14,7 @@ import { describeImage } from './naming.ts';
 import { addFields, need, type Release, type ReleaseFields, type StepResult } from './release.ts';
 import { sealUrl } from './sealed-url.ts';
 import { shapesFor } from './shapes.ts';
-import { readStanding, refuseOtherArtifact } from './standing.ts';
-import { listingOf } from './submit.ts';
-import { findTerms } from './terms.ts';
+import { readStandingAndTerms, refuseOtherArtifact } from './standing.ts';
 import { checkBucket } from './upload.ts';
 
 export interface ResolveOptions {
@@ -86,8 +84,13 @@ export function sealSource(oracle: Oracle, release: Release, source: ImageSource
 
 async function checkListing(oracle: Oracle, release: Release, options: ResolveOptions): Promise<void> {
   const version = need(release, 'packageVersion', 'package-version');
-  const { listing, published, own } = await readStanding(oracle, listingOf(release), version, options.timeoutMs);
-  addFields(release, { links: { 'Published revision': revisionLink(oracle, published.revision, listing.name) } });
+  const { listing, published, own, terms } = await readStandingAndTerms(oracle, release, options.timeoutMs);
+  addFields(release, {
+    links: {
+      'Published revision': revisionLink(oracle, published.revision, listing.name),
+      ...(terms && { Terms: terms.link }),
+    },
+  });
   if (!options.releaseToMarketplace) return;
 
   const live = published.packages.find(({ isDefault }) => isDefault)?.packageVersion;
@@ -131,7 +134,7 @@ export async function preflight(
   const advisory = (check: Promise<unknown>, prefix: string): Promise<unknown> =>
     check.catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
-      advice.push(`${prefix} ${error.message}`);
+      advice.push(...error.problems.map((problem) => `${prefix} ${problem}`));
     });
 
   const checks: Promise<unknown>[] = [naming, connected(async (oracle) => sealSource(oracle, release, source))];
@@ -147,14 +150,11 @@ export async function preflight(
       }),
     );
   }
-  const marketplace = [
-    named((oracle) => checkListing(oracle, release, options)),
-    named(async (oracle) => addFields(release, { links: { Terms: (await findTerms(oracle, release.terms)).link } })),
-  ];
+  const marketplace = named((oracle) => checkListing(oracle, release, options));
   if (!options.releaseToMarketplace)
-    checks.push(...marketplace.map((check) => advisory(check, 'A release to the Marketplace would stop here:')));
+    checks.push(advisory(marketplace, 'A release to the Marketplace would stop here:'));
   else {
-    checks.push(...marketplace);
+    checks.push(marketplace);
     if (source.type !== 'artifact')
       checks.push(named((oracle) => artifactsNamed(oracle, need(release, 'name', 'image'))));
     if (source.type === 'image') {

@@ -1,9 +1,11 @@
-import { UserError } from '../io/errors.ts';
+import { together, UserError } from '../io/errors.ts';
 import { poll } from '../io/poll.ts';
 import { nameList } from '../io/units.ts';
 import type { Oracle } from './client.ts';
 import { carriesVersion, editsIn, packageOf, type RevisionWithPackages } from './draft.ts';
 import { type Listing, readListing, readNotes, readWithPackages } from './listing.ts';
+import { need, type Release } from './release.ts';
+import { findTerms, type Terms } from './terms.ts';
 import { reasonsText } from './work-requests.ts';
 
 /** How far one version has come in its listing. */
@@ -104,4 +106,37 @@ export async function readStanding(
   const other = inProgress.find((candidate) => candidate !== own);
   if (other) throw inTheWay(listing, other, published);
   return { listing, published, own };
+}
+
+export function isSubmitted({ own }: Standing): boolean {
+  return own !== undefined && own.revision.status !== 'NEW';
+}
+
+/** All that a submission rests on, with the problems of both reported together. */
+export async function readStandingAndTerms(
+  oracle: Oracle,
+  release: Release,
+  timeoutMs: number,
+): Promise<Standing & { terms: Terms | undefined }> {
+  const read = async (): Promise<Standing> => {
+    if (release.listing === undefined && release.file !== undefined) {
+      throw new UserError(`The profile has no listing for \`${release.file}\`. Add one to \`listings\` in a profile.`);
+    }
+    return readStanding(
+      oracle,
+      need(release, 'listing', 'listing'),
+      need(release, 'packageVersion', 'package-version'),
+      timeoutMs,
+    );
+  };
+  const reading = read();
+  const [standing, terms] = await together([
+    reading,
+    findTerms(oracle, release.terms).catch(async (error: unknown) => {
+      // Terms that have been retired since do not undo a submission.
+      if (await reading.then(isSubmitted, () => false)) return undefined;
+      throw error;
+    }),
+  ]);
+  return { ...standing, terms };
 }

@@ -1,5 +1,5 @@
 import type { UpdateOciListingRevisionDetails } from 'oci-marketplacepublisher/lib/model/index.js';
-import { hasStatus, together, UserError, unless } from '../io/errors.ts';
+import { hasStatus, UserError, unless } from '../io/errors.ts';
 import { poll, type Wait } from '../io/poll.ts';
 import { escapeHtml } from '../profile/template.ts';
 import { isDeleted, type Oracle } from './client.ts';
@@ -8,8 +8,15 @@ import { missingDetails, type Package, packageOf, type Revision, type RevisionWi
 import { readListing, readPackage, readRevision, readWithPackages, revisionLink } from './listing.ts';
 import { formatReleaseDate } from './naming.ts';
 import { need, type Release, type StepResult } from './release.ts';
-import { isSettled, readStanding, refusedByOracle, refuseOtherArtifact, type Standing } from './standing.ts';
-import { findTerms } from './terms.ts';
+import {
+  isSettled,
+  isSubmitted,
+  readStanding,
+  readStandingAndTerms,
+  refusedByOracle,
+  refuseOtherArtifact,
+  type Standing,
+} from './standing.ts';
 import { awaitWork } from './work-requests.ts';
 
 export interface SubmitOptions {
@@ -22,11 +29,6 @@ const EARLIER_CLONE_MS = 10_000;
 
 function waitFor(what: string, timeoutMs: number): Wait {
   return { what, timeoutMs, remedy: 'Run again to go on from there, or raise `revision-timeout`.' };
-}
-
-export function listingOf(release: Release): string {
-  if (release.listing !== undefined || release.file === undefined) return need(release, 'listing', 'listing');
-  throw new UserError(`The profile has no listing for \`${release.file}\`. Add one to \`listings\` in a profile.`);
 }
 
 async function cloneDraft(
@@ -170,20 +172,11 @@ export async function submitRelease(
   { overwrite, timeoutMs }: SubmitOptions,
   onDraft: (result: StepResult) => void,
 ): Promise<StepResult> {
-  const name = listingOf(release);
   const version = need(release, 'packageVersion', 'package-version');
   if (!release.dryRun) need(release, 'artifactId', 'artifact-id');
-  const standing = readStanding(oracle, name, version, timeoutMs);
-  const isDone = ({ own }: Standing): boolean => own !== undefined && own.revision.status !== 'NEW';
-  const termsLookup = findTerms(oracle, release.terms);
-  // Terms that have been retired since do not undo a submission.
-  const [found, terms] = await together([
-    standing,
-    termsLookup.catch(async (error: unknown) =>
-      (await standing.then(isDone, () => false)) ? undefined : Promise.reject(error),
-    ),
-  ]);
+  const { terms, ...found } = await readStandingAndTerms(oracle, release, timeoutMs);
   const { own, published } = found;
+  const { name } = found.listing;
   if (own) checkArtifact(release, own, version, overwrite);
 
   const resultFor = (outcome: StepResult['outcome'], revision: Revision, packageId?: string): StepResult => ({
@@ -197,7 +190,7 @@ export async function submitRelease(
       links: terms && { Terms: terms.link },
     },
   });
-  if (own && isDone(found)) return resultFor('reused', own.revision, packageOf(own, version)?.id);
+  if (own && isSubmitted(found)) return resultFor('reused', own.revision, packageOf(own, version)?.id);
   if (release.dryRun || !terms) {
     const start = own ? 'Resume the draft' : 'Clone the published revision';
     return {

@@ -42,6 +42,8 @@ export interface UploadPlan {
   source: ImageSource;
   objectName: string;
   sha256: string | undefined;
+  /** An image that was found to hold these bytes. */
+  imageId: string | undefined;
   stored: StoredImageFile | undefined;
   unfinished: string[];
   /** Set when there is nothing to upload. */
@@ -80,7 +82,7 @@ export async function planUpload(
   if (sameObject) settled = { outcome: 'reused', note: `\`${objectName}\``, fields: { ...stored.content, sha256 } };
   else if (match && !stored)
     settled = { outcome: 'skipped', note: 'An image with these bytes exists already', fields: { sha256 } };
-  return { source, objectName, sha256, stored, unfinished, settled };
+  return { source, objectName, sha256, imageId: match?.id, stored, unfinished, settled };
 }
 
 export async function applyUpload(oracle: Oracle, plan: UploadPlan, dryRun: boolean): Promise<StepResult> {

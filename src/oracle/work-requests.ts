@@ -23,6 +23,16 @@ export async function readWork(oracle: Oracle, workRequestId: string): Promise<W
   return (await unless([404], oracle.publisher('getWorkRequest', { workRequestId })))?.workRequest;
 }
 
+/** The work request behind a resource that an earlier run made. Undefined without the permission to list them. */
+export async function findWork(
+  oracle: Oracle,
+  resourceId: string,
+): Promise<{ id: string; status: string } | undefined> {
+  const { compartmentId } = oracle.settings;
+  const reply = await unless([400, 403, 404], oracle.publisher('listWorkRequests', { compartmentId, resourceId }));
+  return reply?.workRequestSummaryCollection.items[0];
+}
+
 export async function workErrors(oracle: Oracle, workRequestId: string): Promise<string[]> {
   const errors = allPages(
     (page) => oracle.publisher('listWorkRequestErrors', { workRequestId, page }),

@@ -73,7 +73,15 @@ export function createClient(task: Task, env: Environment, settings: S3Settings)
     throw new UserError('`AWS_ENDPOINT_URL` must be an http or https URL, such as `https://s3.example.com`.');
   }
   const region = settings.region ?? env.AWS_REGION ?? env.AWS_DEFAULT_REGION;
+  const {
+    AWS_ACCESS_KEY_ID: accessKeyId,
+    AWS_SECRET_ACCESS_KEY: secretAccessKey,
+    AWS_SESSION_TOKEN: sessionToken,
+  } = env;
   const client = new S3Client({
+    // The default chain would find the same keys, but with the whitespace that was pasted along with them.
+    credentials:
+      accessKeyId && secretAccessKey && !env.AWS_PROFILE ? { accessKeyId, secretAccessKey, sessionToken } : undefined,
     endpoint,
     forcePathStyle: endpoint !== undefined,
     // With no region anywhere, AWS redirects from us-east-1 to the bucket's own.

@@ -49,11 +49,12 @@ export function uploadStep(
 ): Promise<void> {
   const { release } = run;
   return run.step('Upload', async () => {
-    const result =
-      alreadyAtOracle(release) ??
-      (await applyUpload(oracle, plan ?? (await planUpload(oracle, release, source, overwrite)), release.dryRun));
+    const skipped = alreadyAtOracle(release);
+    if (skipped) return skipped;
+    const decided = plan ?? (await planUpload(oracle, release, source, overwrite));
+    const result = await applyUpload(oracle, decided, release.dryRun);
     if (result.outcome === 'skipped') delete release.objectName;
-    return result;
+    return { ...result, fields: { ...result.fields, imageId: decided.imageId } };
   });
 }
 
