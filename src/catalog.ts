@@ -5,6 +5,7 @@ export const CATALOG: Record<string, () => Promise<{ default: Action }>> = {
   publish: () => import('../actions/publish/index.ts'),
   'release-parse': () => import('../actions/release-parse/index.ts'),
   's3-publish': () => import('../actions/s3-publish/index.ts'),
+  's3-fetch': () => import('../actions/s3-fetch/index.ts'),
   'oci-resolve': () => import('../actions/oci-resolve/index.ts'),
   'oci-upload': () => import('../actions/oci-upload/index.ts'),
   'oci-import': () => import('../actions/oci-import/index.ts'),
@@ -13,6 +14,8 @@ export const CATALOG: Record<string, () => Promise<{ default: Action }>> = {
   'oci-artifact': () => import('../actions/oci-artifact/index.ts'),
   'oci-submit': () => import('../actions/oci-submit/index.ts'),
   'oci-summary': () => import('../actions/oci-summary/index.ts'),
+  'oci-revision': () => import('../actions/oci-revision/index.ts'),
+  doctor: () => import('../actions/doctor/index.ts'),
   notify: () => import('../actions/notify/index.ts'),
 };
 

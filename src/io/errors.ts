@@ -74,6 +74,7 @@ const FILE_ERRORS: Record<string, string> = {
   ENOENT: 'does not exist. Check the path; a relative one starts at the working directory.',
   ENOTDIR: 'is not a folder, or lies under a file. Check the path.',
   EISDIR: 'is a folder, but a file is needed here.',
+  EEXIST: 'is a file, but a folder is needed here.',
   EACCES: 'is not accessible to this user. Check its owner and mode.',
   ELOOP: 'is a symbolic link that leads in a circle. Remove or repair it.',
   ENOSPC: 'cannot be written, because the disk is full. Free some space.',

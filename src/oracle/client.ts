@@ -35,6 +35,7 @@ interface Connection {
   remembered: Map<string, Promise<unknown>>;
   /** Oracle's clock less ours, at the last reply. */
   skewMs?: number;
+  observer?(call: string, body: unknown): void;
 }
 
 /**
@@ -69,6 +70,11 @@ export class Oracle {
   /** The same connection under another task's signal. */
   within(task: Task): Oracle {
     return new Oracle(task, this.#connection);
+  }
+
+  /** Shows `observer` every JSON reply as Oracle sent it, before the SDK reshapes it. It may throw to fail the call. */
+  observe(observer: (call: string, body: unknown) => void): void {
+    this.#connection.observer = observer;
   }
 
   /** For what cannot change during a run. */
@@ -133,13 +139,16 @@ export class Oracle {
       if (reply.headers.date) this.#connection.skewMs = Date.parse(reply.headers.date) - now;
       if (reply.status >= 300) throw refusal(settings, service, operation, reply, text, now);
       const parse = async (): Promise<unknown> => {
+        let body: unknown;
         try {
-          return JSON.parse(text);
+          body = JSON.parse(text);
         } catch {
           throw new UserError(
             `\`${url.host}\` did not answer ${operation} with JSON. Check \`OCI_ENDPOINT\` and the proxy.`,
           );
         }
+        this.#connection.observer?.(`${service} ${operation}`, body);
+        return body;
       };
       const replyHeaders = new Headers(reply.headers as Record<string, string>);
       return { status: reply.status, headers: replyHeaders, json: parse } as Response;

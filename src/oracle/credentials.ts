@@ -45,6 +45,10 @@ function expandHome(path: string): string {
   return path.startsWith('~/') ? join(homedir(), path.slice(2)) : path;
 }
 
+export function hasOracleSettings(env: Environment): boolean {
+  return Object.keys(env).some((name) => name.startsWith('OCI_'));
+}
+
 /** The OCI CLI's configuration, under the names of the variables that override it. */
 async function readConfigFile(env: Environment): Promise<Environment> {
   const path = expandHome(env.OCI_CLI_CONFIG_FILE ?? '~/.oci/config');

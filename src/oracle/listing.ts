@@ -55,14 +55,19 @@ function findListingId(oracle: Oracle, name: string): Promise<string> {
   });
 }
 
-export async function readListing(oracle: Oracle, name: string): Promise<Listing> {
-  const listingId = await findListingId(oracle, name);
+/** Newest first, without those that are deleted or never came about. */
+export async function listRevisions(oracle: Oracle, listingId: string): Promise<ListingRevisionSummary[]> {
   const { compartmentId } = oracle.settings;
   const all = await allPages(
     (page) => oracle.publisher('listListingRevisions', { listingId, compartmentId, page }),
     (reply) => reply.listingRevisionCollection.items,
   );
-  const revisions = newestFirst(all).filter((revision) => !isDeleted(revision) && revision.lifecycleState !== 'FAILED');
+  return newestFirst(all).filter((revision) => !isDeleted(revision) && revision.lifecycleState !== 'FAILED');
+}
+
+export async function readListing(oracle: Oracle, name: string): Promise<Listing> {
+  const listingId = await findListingId(oracle, name);
+  const revisions = await listRevisions(oracle, listingId);
   const published = revisions.find(isPublished);
   // A rejected revision that a later one has overtaken is history.
   const overtaken = (revision: ListingRevisionSummary): boolean =>

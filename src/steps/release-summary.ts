@@ -1,6 +1,7 @@
 import { formatDuration } from '../io/units.ts';
 import { changedAnything, type Release, type Step } from '../oracle/release.ts';
 import { type Cell, code, facts, type Summary } from '../runtime/summary.ts';
+import { statusEnding } from './revision-summary.ts';
 
 /** The headline when a step is the last that ran. */
 const ENDINGS = {
@@ -17,14 +18,6 @@ export const RUN_AGAIN = 'Run again: what is done is reused, and nothing is made
 
 export type StepName = keyof typeof ENDINGS;
 
-const STATUS_ENDINGS: Record<string, string> = {
-  APPROVED: 'is approved and waits to be published',
-  PUBLISH_IN_PROGRESS: 'is being published',
-  PUBLISH_AS_PRIVATE_IN_PROGRESS: 'is being published privately',
-  PUBLISHED: 'is published',
-  PUBLISHED_AS_PRIVATE: 'is published privately',
-};
-
 export function releaseName({ name, objectName, imageId, packageVersion, source }: Release): string {
   return code(name ?? objectName ?? imageId ?? packageVersion ?? source?.display);
 }
@@ -35,7 +28,9 @@ function headlineOf(release: Release): string {
   const planned = release.steps.filter(({ outcome }) => outcome === 'planned').length;
   if (last?.outcome === 'failed' || last?.outcome === 'cancelled') return `${subject} stopped at the step ${last.name}`;
   if (planned > 0) return `${subject} needs ${planned === 1 ? 'one step' : `${planned} steps`}. Nothing was written`;
-  const ending = STATUS_ENDINGS[release.revisionStatus ?? ''] ?? ENDINGS[last?.name as StepName] ?? 'is resolved';
+  const ending = release.revisionStatus
+    ? statusEnding(release.revisionStatus)
+    : (ENDINGS[last?.name as StepName] ?? 'is resolved');
   const unreleased =
     release.revisionId === undefined && release.steps[0]?.name === 'Resolve'
       ? ', and not submitted to the Marketplace'

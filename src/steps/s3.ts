@@ -14,7 +14,7 @@ export interface BucketInputs {
   bucket: string;
   endpoint: string | undefined;
   region: string | undefined;
-  sandbox: boolean;
+  sandbox?: boolean;
 }
 
 export interface S3Inputs extends BucketInputs {

@@ -195,3 +195,13 @@ it('is started by the example that calls it', async () => {
   });
   expect(sandbox.draft().status).toBe('PENDING_REVIEW');
 });
+
+it('announces an approval, and nothing else, through the scheduled example', async () => {
+  const sandbox = await sandboxForTest();
+  sandbox.oracle.review(sandbox.oracle.cloneRevision(LISTING).id, 'APPROVED');
+  await runWorkflow('examples/workflows/announce-approvals.yml', { ...oracleSettings(sandbox), event: 'schedule' });
+  expect(sandbox.chat.messages).toMatchObject([
+    { text: expect.stringContaining(`${LISTING} 0.2 is [APPROVED](https://cloud.oracle.com/`) },
+  ]);
+  expect(sandbox.takeWrites()).toEqual([]);
+});

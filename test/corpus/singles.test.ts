@@ -73,4 +73,23 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
     const { paths, build_timestamp, ...kept } = real;
     expect(stored()).toMatchObject(kept);
   });
+
+  it('is fetched by MD5 alone, with a warning', async () => {
+    const { sandbox, put } = await bucket();
+    // The real images are not at hand, so each MD5 becomes that of its stand-in. The false SHA-256 values stay.
+    let adapted = text;
+    for (const { s3_key, md5sum } of real.paths) {
+      put(s3_key, md5sum);
+      adapted = adapted.replace(`md5sum: ${md5sum}`, `md5sum: '${digest('md5', md5sum)}'`);
+    }
+    const fetch = () => perform('s3-fetch', { bucket: real.s3_bucket, 'base-name': base }, sandbox.env);
+    put(real.s3_key, adapted);
+    expect(await fetch()).toMatchObject({
+      error: '',
+      outputs: { files: real.paths.map((entry) => entry.name) },
+      warnings: expect.stringContaining('only MD5'),
+    });
+    put(real.s3_key, text);
+    expect((await fetch()).problems).toHaveLength(real.paths.length);
+  });
 });

@@ -1,8 +1,10 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 
 /** A task whose clock jumps over every sleep, so that backoff and time limits cost a test next to nothing. */
 export function testTask(network = {}) {
   const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
   const lines = [];
   const warnings = [];
   const masks = [];
