@@ -27,6 +27,15 @@ export async function startDiscardingS3(tls: { key: Buffer; cert: Buffer }): Pro
     if (request.method === 'HEAD')
       return response.writeHead(sizes.has(key) ? 200 : 404, { 'content-length': sizes.get(key) ?? 0 }).end();
     if (request.method === 'GET' && query.has('uploads')) return xml('ListMultipartUploadsResult');
+    if (query.has('list-type')) {
+      const keys = [...sizes.keys()]
+        .filter((path) => path.startsWith(key + query.get('prefix')))
+        .map((path) => path.slice(key.length));
+      return xml(
+        'ListBucketResult',
+        keys.map((name) => `<Contents><Key>${name}</Key><ETag>${etag}</ETag></Contents>`).join(''),
+      );
+    }
     if (request.method === 'GET') return response.writeHead(404).end('<Error><Code>NoSuchKey</Code></Error>');
     if (query.has('uploads')) {
       const algorithm = request.headers['x-amz-checksum-algorithm'];

@@ -1,32 +1,37 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
 import { transformSync } from 'esbuild';
 import { CATALOG } from '../src/catalog.ts';
 
 const COMPILED = '.cache/compiled';
 const NOTICES = 'THIRD-PARTY-NOTICES.txt';
 
-function tool(name: string, ...args: string[]): void {
-  execFileSync(join('node_modules', '.bin', name), args, { stdio: 'inherit' });
-}
+type Ncc = (
+  entry: string,
+  options: object,
+) => Promise<{ code: string; assets: Record<string, { source: string | Buffer }> }>;
+const ncc = createRequire(import.meta.url)('@vercel/ncc') as Ncc;
 
 for (const folder of [COMPILED, 'dist']) rmSync(folder, { recursive: true, force: true });
 
 // Compiled first, so that the bundle does not depend on which TypeScript versions ncc can drive.
-tool('tsc', '--noEmit', 'false', '--noCheck', '--outDir', COMPILED);
+execFileSync('node_modules/.bin/tsc', ['--noEmit', 'false', '--noCheck', '--outDir', COMPILED], { stdio: 'inherit' });
 cpSync('profiles', join(COMPILED, 'profiles'), { recursive: true });
-tool('ncc', 'build', join(COMPILED, 'src/main.js'), '--out', 'dist', '--no-cache', '--quiet', '--license', NOTICES);
+const { code: entry, assets } = await ncc(resolve(COMPILED, 'src/main.js'), {
+  cache: false,
+  quiet: true,
+  license: NOTICES,
+  // The AWS SDK's ES modules let the bundler drop the many commands that we do not use.
+  mainFields: ['module', 'main'],
+});
 
 // ncc minifies only the entry. The SDKs are mostly comments, which every start would otherwise have to read.
-for (const name of readdirSync('dist').filter((file) => file.endsWith('.js'))) {
-  const path = join('dist', name);
-  const { code } = transformSync(readFileSync(path, 'utf8'), {
-    minifyWhitespace: true,
-    legalComments: 'none',
-    lineLimit: 500,
-  });
-  writeFileSync(path, code);
+mkdirSync('dist');
+for (const [name, { source }] of Object.entries({ ...assets, 'index.js': { source: entry } })) {
+  const options = { minifyWhitespace: true, legalComments: 'none', lineLimit: 500 } as const;
+  writeFileSync(join('dist', name), name.endsWith('.js') ? transformSync(source.toString(), options).code : source);
 }
 
 mkdirSync('dist/actions');

@@ -1,5 +1,4 @@
-import { ListObjectsV2Command } from '@aws-sdk/client-s3';
-import { UserError, unless } from '../io/errors.ts';
+import { UserError } from '../io/errors.ts';
 import type { Task } from '../io/task.ts';
 import { count } from '../io/units.ts';
 import type { Bucket } from '../s3/bucket.ts';
@@ -27,17 +26,12 @@ function watchClock(task: Task, bucket: Bucket): () => number | undefined {
 
 async function examineReading(task: Task, bucket: Bucket): Promise<Finding> {
   const Prefix = documentKey('');
-  const listed = await unless(
-    [403],
-    bucket.call(task, 'list', Prefix, 's3:ListBucket', ({ Bucket }, options) =>
-      bucket.client.send(new ListObjectsV2Command({ Bucket, Prefix, MaxKeys: 2 }), options),
-    ),
-  );
+  const listed = await bucket.list(task, Prefix, 2);
   if (!listed)
     return warning(
       'Without `s3:ListBucket`, a missing object and a missing `s3:GetObject` look alike, so reading could not be confirmed. Publishing does not need it.',
     );
-  const baseName = listed.Contents?.map(({ Key }) => Key?.slice(Prefix.length)).find(Boolean);
+  const baseName = [...listed.keys()].map((key) => key.slice(Prefix.length)).find(Boolean);
   if (!baseName) return skipped('The bucket has no singles document to read yet.');
   const document = await readDocument(task, bucket, baseName);
   if (document) return ok(`Read the document of \`${baseName}\`, with ${count(document.files.length, 'file')}.`);

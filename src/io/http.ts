@@ -1,8 +1,9 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
+import { createSecureContext } from 'node:tls';
 import { RequestError, UserError } from './errors.ts';
 import type { Task } from './task.ts';
-import { formatBytes, formatDuration, KIB, MIB } from './units.ts';
+import { formatBytes, formatDuration, MIB } from './units.ts';
 
 export interface HttpRequest {
   method: string;
@@ -22,12 +23,13 @@ export interface HttpResponse {
 }
 
 // TLS encrypts a whole write into memory before it sends any, so a part goes out in slices.
-const SLICE = 512 * KIB;
+const SLICE = MIB;
 const LARGEST_REPLY = 32 * MIB;
 const agents = new Map<string, Promise<http.Agent>>();
 
 async function createAgent(secure: boolean, proxy: string): Promise<http.Agent> {
-  const options = { keepAlive: true };
+  // Without a context to share, every connection builds its own.
+  const options = { keepAlive: true, ...(secure && { secureContext: createSecureContext() }) };
   if (!proxy) return secure ? new https.Agent(options) : new http.Agent(options);
   if (!/^https?:/.test(proxy) || !URL.canParse(proxy)) {
     throw new UserError('The proxy in `HTTPS_PROXY`, `HTTP_PROXY` or `ALL_PROXY` must be an http(s) URL.');

@@ -8,6 +8,8 @@ export interface Source {
   size: number | undefined;
   /** Fills `buffer`, or less at the end. Throws at the end if the content changed meanwhile. */
   read(buffer: Buffer): Promise<number>;
+  /** Throws if a file is no longer what was read. For the last moment before a commit. */
+  assertUnchanged?(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -57,6 +59,7 @@ export async function openFile(file: LocalFile): Promise<Source> {
       await assertUnchanged(file);
       return filled;
     },
+    assertUnchanged: () => assertUnchanged(file),
     close: () => handle.close(),
   };
 }

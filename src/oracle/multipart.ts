@@ -108,6 +108,7 @@ async function transfer(
         parts[number - 1] = { partNum: number, etag, md5 };
       },
     });
+    await bytes.assertUnchanged?.();
     checkSha256(source, sha256, measured.sha256);
 
     const commitMultipartUploadDetails = {

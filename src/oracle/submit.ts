@@ -203,6 +203,8 @@ export async function submitRelease(
   const draft = own ?? (await cloneDraft(oracle, found, version, timeoutMs));
   onDraft(resultFor('created', draft.revision));
   checkArtifact(release, draft, version, overwrite);
+  // Another run with the same release may have cloned and submitted since we looked.
+  if (draft.revision.status !== 'NEW') return resultFor('reused', draft.revision, packageOf(draft, version)?.id);
   await updateDetails(oracle, release, draft.revision, published.revision, version);
   const artifactId = need(release, 'artifactId', 'artifact-id');
   const made = await placePackage(oracle, release, draft, { packageVersion: version, artifactId, termId: terms.id });

@@ -3,12 +3,14 @@ import {
   GetObjectCommand,
   GetObjectTaggingCommand,
   HeadObjectCommand,
+  ListObjectsV2Command,
   PutObjectCommand,
   PutObjectTaggingCommand,
   type S3Client,
 } from '@aws-sdk/client-s3';
 import { openResumable } from '../io/download.ts';
 import { hasStatus, RequestError, UserError, unless } from '../io/errors.ts';
+import { digestOf } from '../io/hashing.ts';
 import { type HttpResponse, readAll } from '../io/http.ts';
 import { retry } from '../io/retry.ts';
 import type { Source } from '../io/source.ts';
@@ -35,6 +37,10 @@ export interface Upload {
 
 export function bareEtag(etag: string | undefined): string {
   return etag?.replaceAll('"', '') ?? '';
+}
+
+function isOpaque(reply: { ServerSideEncryption?: string; SSECustomerAlgorithm?: string }): boolean {
+  return /kms/.test(reply.ServerSideEncryption ?? '') || reply.SSECustomerAlgorithm !== undefined;
 }
 
 /** Ceph matches only an ETag without quotes, and AWS takes both forms. */
@@ -93,16 +99,39 @@ export class Bucket {
       ),
     );
     if (!reply) return undefined;
-    const opaqueEtag = /kms/.test(reply.ServerSideEncryption ?? '') || reply.SSECustomerAlgorithm !== undefined;
-    return { size: reply.ContentLength ?? 0, etag: bareEtag(reply.ETag), opaqueEtag };
+    return { size: reply.ContentLength ?? 0, etag: bareEtag(reply.ETag), opaqueEtag: isOpaque(reply) };
+  }
+
+  /** The ETags under a prefix, in one request where a HEAD for each would take many. Undefined without the permission. */
+  async list(task: Task, Prefix: string, MaxKeys?: number): Promise<Map<string, string> | undefined> {
+    const etags = new Map<string, string>();
+    let ContinuationToken: string | undefined;
+    do {
+      const page = await unless(
+        [403, 501],
+        this.call(task, 'list', Prefix, 's3:ListBucket', ({ Bucket }, options) =>
+          this.client.send(new ListObjectsV2Command({ Bucket, Prefix, MaxKeys, ContinuationToken }), options),
+        ),
+      );
+      if (!page) return undefined;
+      for (const { Key, ETag } of page.Contents ?? []) etags.set(Key ?? '', bareEtag(ETag));
+      ContinuationToken = MaxKeys === undefined ? page.NextContinuationToken : undefined;
+    } while (ContinuationToken);
+    return etags;
   }
 
   /** A small object. Unlike `head`, this tells a missing key from a missing bucket and from bad credentials. */
   async read(task: Task, key: string): Promise<{ body: Buffer; etag: string } | undefined> {
+    let previous: string | undefined;
     try {
       return await this.call(task, 'read', key, 's3:GetObject', async (target, options) => {
         const reply = await this.client.send(new GetObjectCommand(target), options);
-        return { body: await readAll(reply.Body as Readable, `\`${this.url(key)}\``), etag: bareEtag(reply.ETag) };
+        const body = await readAll(reply.Body as Readable, `\`${this.url(key)}\``);
+        const [etag, md5] = [bareEtag(reply.ETag), digestOf('md5', body).toString('hex')];
+        // Not every ETag that looks like an MD5 is one, so two reads that agree count too.
+        if (md5 === etag || md5 === previous || isOpaque(reply)) return { body, etag };
+        previous = md5;
+        throw new RequestError(`\`${this.url(key)}\` does not match its ETag.`, { transient: true });
       });
     } catch (error) {
       if (error instanceof RequestError && /^(NoSuchKey|AccessDenied)$/.test(error.failure.code ?? ''))

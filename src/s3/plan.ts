@@ -60,17 +60,20 @@ export function warnOfFalseSha256(task: Task, files: Singles['files'], remedy: s
 export async function planPublish(task: Task, bucket: Bucket, build: Build, overwrite: boolean): Promise<PublishPlan> {
   const largest = Math.max(...build.files.map(({ size }) => size));
   const transfer = { bucket, pool: new BufferPool(s3PartSize(largest)) };
+  const prefix = objectKey(build.baseName, '');
+  const listing = Promise.all([bucket.list(task, prefix), listUploads(task, bucket, prefix)]);
+  // Awaited second: whatever is wrong with the bucket, reading the document says it once and best.
+  listing.catch(() => {});
   const [published] = await together([
     readDocument(task, bucket, build.baseName),
     ...build.files.map(async (file) => (await openFile(file)).close()),
   ]);
-  const [unfinished, located] = await together([
-    listUploads(task, bucket, objectKey(build.baseName, '')),
-    inParallel(task, REQUESTS_AT_ONCE, build.files, async (file, fileTask) => {
-      const key = objectKey(build.baseName, file.name);
-      return { file, key, stored: await bucket.head(fileTask, key) };
-    }),
-  ]);
+  const [present, unfinished] = await listing;
+  const located = await inParallel(task, REQUESTS_AT_ONCE, build.files, async (file, fileTask) => {
+    const key = objectKey(build.baseName, file.name);
+    const surelyAbsent = !published && present?.has(key) === false;
+    return { file, key, stored: surelyAbsent ? undefined : await bucket.head(fileTask, key) };
+  });
   const files = await inParallel(task, FILES_AT_ONCE, located, async ({ file, key, stored }, fileTask) => ({
     file,
     key,

@@ -1,4 +1,4 @@
-import { UserError } from '../io/errors.ts';
+import { together, UserError } from '../io/errors.ts';
 import { inGroup, inParallel } from '../io/parallel.ts';
 import { assertUnchanged } from '../io/source.ts';
 import { cleanupTask, type Task } from '../io/task.ts';
@@ -99,8 +99,14 @@ async function removeStrayUploads(task: Task, plan: PublishPlan, record: Publish
 }
 
 /** The names whose objects no longer hold what this run put or found there. */
-async function findOverwritten(parent: Task, { transfer }: PublishPlan, record: PublishRecord): Promise<string[]> {
-  const names = await inParallel(parent, REQUESTS_AT_ONCE, [...record.files.values()], async (result, task) => {
+async function findOverwritten(
+  parent: Task,
+  { transfer, build }: PublishPlan,
+  record: PublishRecord,
+): Promise<string[]> {
+  const etags = await transfer.bucket.list(parent, objectKey(build.baseName, ''));
+  const doubtful = [...record.files.values()].filter(({ key, etag }) => etags?.get(key) !== etag);
+  const names = await inParallel(parent, REQUESTS_AT_ONCE, doubtful, async (result, task) => {
     const stored = await transfer.bucket.head(task, result.key);
     if (stored?.etag === result.etag) return [];
     return (await compareWithObject(task, transfer, result.file, result.key, stored)).same ? [] : [result.file.name];
@@ -129,11 +135,12 @@ export async function publishBuild(task: Task, plan: PublishPlan, record: Publis
   const { build, transfer } = plan;
   try {
     await storeFiles(task, plan, record);
-    await removeStrayUploads(task, plan, record);
-    await Promise.all(build.files.map(assertUnchanged));
+    const [gone] = await together([
+      plan.document === 'keep' ? [] : findOverwritten(task, plan, record),
+      removeStrayUploads(task, plan, record),
+      ...build.files.map(assertUnchanged),
+    ]);
     if (plan.document === 'keep') return;
-
-    const gone = await findOverwritten(task, plan, record);
     if (gone.length > 0) {
       throw new UserError(
         `Another run replaced or removed ${nameList(gone)}, or these credentials lack \`s3:GetObject\` to see the upload. The document was not written. Run again when no other run is publishing this build.`,

@@ -3,6 +3,7 @@ import { digestOf } from '../io/hashing.ts';
 import { readInParts } from '../io/parts.ts';
 import { assertUnchanged, type LocalFile, openFile, reading } from '../io/source.ts';
 import type { Task } from '../io/task.ts';
+import { MIB } from '../io/units.ts';
 import { lostToAnotherWrite } from './bucket.ts';
 import { compareWithObject, s3PartSize, type Transfer } from './compare.ts';
 import type { Digests, Tags } from './layout.ts';
@@ -40,7 +41,9 @@ async function acceptExisting(task: Task, transfer: Transfer, { file, key }: Fil
 
 async function uploadWhole(task: Task, transfer: Transfer, upload: FileUpload): Promise<Uploaded> {
   const { file, key, replaces } = upload;
-  const buffer = await transfer.pool.take();
+  // Logs and the like would otherwise each hold a whole part's buffer, and keep the images waiting.
+  const pooled = file.size > MIB;
+  const buffer = pooled ? await transfer.pool.take() : Buffer.allocUnsafe(file.size);
   let uploaded: Uploaded | undefined;
   try {
     const body = buffer.subarray(0, await reading(openFile(file), (source) => source.read(buffer)));
@@ -53,7 +56,7 @@ async function uploadWhole(task: Task, transfer: Transfer, upload: FileUpload): 
   } catch (error) {
     if (!lostToAnotherWrite(error)) throw error;
   } finally {
-    transfer.pool.give(buffer);
+    if (pooled) transfer.pool.give(buffer);
   }
   upload.onBytes(file.size, true);
   return uploaded ?? acceptExisting(task, transfer, upload);
