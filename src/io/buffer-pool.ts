@@ -1,7 +1,7 @@
 import { MIB } from './units.ts';
 
-const BUDGET = 96 * MIB;
-const FEWEST = 2;
+const BUDGET = 64 * MIB;
+const FEWEST = 3;
 
 /** The memory of all transfers of a run. A reader that finds it empty waits, which is what bounds memory. */
 export class BufferPool {

@@ -4,7 +4,7 @@ import type { Environment, Network } from '../io/task.ts';
 import { DEFAULT_PROFILE } from '../profile/built-in.ts';
 import type { Sandbox } from '../sandbox/index.ts';
 
-const SERVICE_VARIABLE = /^(AWS|OCI|MATTERMOST)_/;
+const SERVICE_VARIABLE = /^(AWS(?!_SDK_JS_)|OCI|MATTERMOST)_/;
 
 /** GitHub passes an unset secret or variable as an empty string, which means "not given". */
 export function readEnvironment(): Environment {

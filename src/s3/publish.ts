@@ -81,9 +81,10 @@ async function storeFiles(parent: Task, plan: PublishPlan, record: PublishRecord
   const large = toSend.filter(({ file }) => needsParts(file)).sort((a, b) => b.file.size - a.file.size);
   const others = plan.files.filter((state) => !large.includes(state));
   try {
-    await inGroup(parent, ({ task }) =>
-      Promise.all([inParallel(task, FILES_AT_ONCE, large, store), inParallel(task, REQUESTS_AT_ONCE, others, store)]),
-    );
+    await inGroup(parent, async ({ task, start }) => {
+      start(inParallel(task, FILES_AT_ONCE, large, store));
+      start(inParallel(task, REQUESTS_AT_ONCE, others, store));
+    });
   } finally {
     progress.end();
   }

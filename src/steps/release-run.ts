@@ -3,6 +3,7 @@ import { digestOf } from '../io/hashing.ts';
 import type { Task } from '../io/task.ts';
 import { addFields, changedAnything, emptyRelease, type Release, type StepResult } from '../oracle/release.ts';
 import type { Context, OutputValue, Result } from '../runtime/action.ts';
+import { code } from '../runtime/summary.ts';
 import { releaseName, releaseSummary, type StepName } from './release-summary.ts';
 
 /** Carries a release through one or more Oracle steps, and keeps the record that outputs and summaries come from. */
@@ -48,7 +49,11 @@ export class ReleaseRun {
         }),
       );
     } catch (error) {
-      record({ note: '', ...started, outcome: signal.aborted ? 'cancelled' : 'failed' });
+      record({
+        note: name === 'Resolve' ? code(this.release.source?.display) : '',
+        ...started,
+        outcome: signal.aborted ? 'cancelled' : 'failed',
+      });
       throw error;
     }
   }

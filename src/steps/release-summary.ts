@@ -14,6 +14,8 @@ const ENDINGS = {
   Submit: "is submitted for Oracle's review",
 };
 
+const MARKS: Partial<Record<Step['outcome'], string>> = { failed: '❌ ', cancelled: '⏹️ ' };
+
 export const RUN_AGAIN = 'Run again: what is done is reused, and nothing is made twice.';
 
 export type StepName = keyof typeof ENDINGS;
@@ -72,7 +74,12 @@ export function releaseSummary(release: Release): Summary {
     dryRun: release.dryRun,
     table: {
       columns: ['Step', 'Result', 'What', 'Time'],
-      rows: release.steps.map((step) => [step.name, step.outcome, stepCell(step), formatDuration(step.ms)]),
+      rows: release.steps.map((step) => [
+        step.name,
+        `${MARKS[step.outcome] ?? ''}${step.outcome}`,
+        stepCell(step),
+        formatDuration(step.ms),
+      ]),
     },
     next: nextFor(release),
     warnings: release.warnings,

@@ -43,7 +43,7 @@ it('aborts the upload to S3, says what is missing, and tells the channel', async
 it('aborts the upload to Oracle', async () => {
   const sandbox = await sandboxForTest();
   const { summary } = await cancelAt(sandbox, 'uploadPart', { image: writeFile(IMAGE, disk()) });
-  expect([sandbox.oracle.uploads, summary]).toEqual([[], expect.stringContaining('| Upload | cancelled |')]);
+  expect([sandbox.oracle.uploads, summary]).toEqual([[], expect.stringContaining('| Upload | ⏹️ cancelled |')]);
 });
 
 it('says what it had to leave when the service does not answer any more', async () => {
@@ -67,6 +67,6 @@ it('names the artifact that goes on at Oracle when the workflow is cancelled', a
     inputs,
     signal: controller.signal,
   });
-  expect(summary).toMatch(new RegExp(`\\| Artifact \\| cancelled \\|.*${sandbox.oracle.artifacts.at(-1).id}`));
+  expect(summary).toMatch(new RegExp(`\\| Artifact \\| ⏹️ cancelled \\|.*${sandbox.oracle.artifacts.at(-1).id}`));
   expect(sandbox.chat.messages[0].text).toContain('Cancelled');
 });

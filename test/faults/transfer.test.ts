@@ -206,3 +206,16 @@ describe('a slow or busy service', () => {
     expect(sandbox.takeWrites().filter((operation) => operation === 'CompleteMultipartUpload')).toHaveLength(2);
   });
 });
+
+it('has aborted the upload of a large file by the time it reports that a small one failed', async () => {
+  const sandbox = await sandboxForTest();
+  const partArrived = new Promise((resolve) =>
+    sandbox.inject({ match: (request) => request.operation === 'UploadPart' && !resolve(), times: 9, effect: 'stall' }),
+  );
+  sandbox.inject({
+    match: ({ path }) => path.endsWith('.log'),
+    effect: { before: () => partArrived.then(() => sandbox.deny('PutObject')) },
+  });
+  expect((await publish(sandbox, build({ '.raw': RAW, '.log': 'log' }))).error).toContain('403');
+  expect(sandbox.s3.uploads).toEqual([]);
+});

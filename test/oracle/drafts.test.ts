@@ -76,7 +76,7 @@ describe('the submission', () => {
     sandbox.inject({ match: 'submitListingRevisionForReview', effect: { status: 400, message: 'Icon is required' } });
     const failed = await release(sandbox, file);
     expect(failed.error).toContain('Icon is required');
-    expect(failed.summary).toMatch(/\| Submit \| failed \|.*NEW/);
+    expect(failed.summary).toMatch(/\| Submit \| ❌ failed \|.*NEW/);
     expect(failed.summary).not.toContain('is submitted');
     sandbox.takeWrites();
     expect(idsOf(await release(sandbox, file))).toEqual(idsOf(failed));
