@@ -99,6 +99,18 @@ jobs:
           merge-multiple: true
           path: builds
 
+      # A lone artifact is unpacked without a folder of its own, so the pattern above may have named its subfolders.
+      - name: See whether that found anything
+        id: narrowed
+        run: if [[ -d builds ]]; then echo found=true >>"$GITHUB_OUTPUT"; fi
+
+      - name: Download the only artifact
+        if: steps.narrowed.outputs.found != 'true'
+        uses: actions/download-artifact@v7
+        with:
+          pattern: ${{ inputs.artifact_pattern }}
+          path: builds
+
       - name: Assume the role
         if: inputs.role_to_assume != ''
         uses: aws-actions/configure-aws-credentials@v6
@@ -110,6 +122,7 @@ jobs:
         uses: $/actions/s3-publish
         with:
           directory: builds
+          subfolders: true
           base-name: ${{ matrix.base_name }}
           bucket: ${{ inputs.bucket }}
           region: ${{ inputs.region }}

@@ -55,7 +55,9 @@ export default defineAction({
 
     const report = { format: 1, ok: having('failed').length === 0, sandbox: context.sandbox, checks };
     const result = {
-      outputs: { report: await context.saveFile('doctor.json', `${JSON.stringify(report, null, 2)}\n`) },
+      outputs: {
+        report: await context.saveFile('doctor.json', context.redact(`${JSON.stringify(report, null, 2)}\n`)),
+      },
       summary: {
         headline: `${count(having('ok').length, 'check')} passed, with ${count(having('warning').length, 'warning')}; ${having('skipped').length} could not be made`,
         table: {

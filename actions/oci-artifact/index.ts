@@ -21,7 +21,7 @@ export default defineAction({
   name: 'oci-artifact',
   description: "Make a Marketplace artifact from a Compute image, and wait for Oracle's validation.",
   manual:
-    "An artifact of the same name and image is reused. A failed one stops the wait at once, with Oracle's reason. See [Publishing to Oracle](../../docs/oracle.md).",
+    "An artifact with the same name, image, shapes and settings is reused. A failed one stops the wait at once, with Oracle's reason. See [Publishing to Oracle](../../docs/oracle.md).",
   example: { 'image-id': 'ocid1.image.oc1.iad.example' },
   environment: ORACLE_ENVIRONMENT,
   purpose: 'make the artifact',

@@ -14,6 +14,10 @@ inputs:
   base-name:
     description: The name of the `.release` file without that suffix. Needed when the folder holds several builds.
     required: false
+  subfolders:
+    description: Also take the files in subfolders, as in a folder of downloaded workflow artifacts.
+    required: false
+    default: "false"
   endpoint:
     description: An S3 server other than AWS, addressed in path style. Falls back to `AWS_ENDPOINT_URL`.
     required: false

@@ -21,6 +21,7 @@ export default defineAction({
     directory: optional(text('For S3: the folder with the files of the build.')),
     bucket: optional(text('For S3: the name of the bucket.')),
     baseName: common.baseName,
+    subfolders: common.subfolders,
     ...common.s3Service,
     image: optional(oracle.image),
     sourceType: oracle.sourceType,

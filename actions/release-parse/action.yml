@@ -12,7 +12,7 @@ inputs:
     description: The name of the `.release` file without that suffix. Needed when the folder holds several builds.
     required: false
   subfolders:
-    description: Also look one level down, as in a folder of downloaded workflow artifacts.
+    description: Also take the files in subfolders, as in a folder of downloaded workflow artifacts.
     required: false
     default: "false"
   summary:

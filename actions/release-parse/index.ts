@@ -1,12 +1,11 @@
 import { together } from '../../src/io/errors.ts';
 import { count, formatBytes } from '../../src/io/units.ts';
 import { defineAction } from '../../src/runtime/action.ts';
-import { flag } from '../../src/runtime/inputs.ts';
 import { code } from '../../src/runtime/summary.ts';
 import { readBuild } from '../../src/s3/build.ts';
 import { scanFolder, subfolderPatterns } from '../../src/s3/folder.ts';
 import { buildDetails, unrelatedDetails } from '../../src/steps/build-summary.ts';
-import { baseName, directory } from '../../src/steps/common-inputs.ts';
+import { baseName, directory, subfolders } from '../../src/steps/common-inputs.ts';
 
 export default defineAction({
   name: 'release-parse',
@@ -18,7 +17,7 @@ export default defineAction({
   inputs: {
     directory,
     baseName,
-    subfolders: flag('Also look one level down, as in a folder of downloaded workflow artifacts.'),
+    subfolders,
   },
   outputs: {
     baseName: 'The base name of the build.',

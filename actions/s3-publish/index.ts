@@ -9,6 +9,7 @@ import {
   overwrite,
   s3Outputs,
   s3Service,
+  subfolders,
 } from '../../src/steps/common-inputs.ts';
 import { S3Run } from '../../src/steps/s3.ts';
 
@@ -20,7 +21,7 @@ export default defineAction({
   example: { directory: '.build', bucket: 'my-releases' },
   environment: AWS_ENVIRONMENT,
   purpose: 'publish to S3',
-  inputs: { directory, bucket, baseName, ...s3Service, overwrite, dryRun, sandbox },
+  inputs: { directory, bucket, baseName, subfolders, ...s3Service, overwrite, dryRun, sandbox },
   outputs: { ...s3Outputs, changed },
   async run(inputs, context) {
     const run = await S3Run.plan(context, inputs);

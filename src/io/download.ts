@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { isTransient, RequestError, UserError } from './errors.ts';
-import { type HttpResponse, httpUrl, request } from './http.ts';
+import { displayHost, type HttpResponse, httpUrl, request } from './http.ts';
 import { backOff, isTransientStatus, retry, retryAfterMs } from './retry.ts';
 import type { Source } from './source.ts';
 import type { Task } from './task.ts';
@@ -11,7 +11,7 @@ const MOST_REDIRECTS = 10;
 /** A URL without the places where a signature or a password can be: the user, the folders and the query. */
 export function displayUrl(url: URL): string {
   const segments = url.pathname.split('/');
-  return `${url.origin}/${segments.length > 2 ? '…/' : ''}${segments.at(-1)}`;
+  return `${url.protocol}//${displayHost(url)}/${segments.length > 2 ? '…/' : ''}${segments.at(-1)}`;
 }
 
 export function decodeSegment(text: string): string {
@@ -24,16 +24,24 @@ export function decodeSegment(text: string): string {
 
 /** The parts of a URL that grant access: a query, a password, the token of an Oracle pre-authenticated request. */
 export function secretsOf(url: URL): string[] {
-  const values = url.search.split('&').map((pair) => pair.slice(pair.indexOf('=') + 1));
+  const values = url.search
+    .split('&')
+    .flatMap((pair) => /^[^=]*(?:sig|token|key|credential|secret|auth)[^=]*=(.*)/i.exec(pair)?.[1] ?? []);
   const token = /^\/p\/([^/]+)\/n\//.exec(url.pathname)?.[1] ?? '';
   // Masking a short value such as `download=1` would blank out unrelated text.
   return [url.search.slice(1), ...values, url.password, token].filter((secret) => secret.length >= 20);
 }
 
-async function get(task: Task, start: URL, headers: Record<string, string>): Promise<HttpResponse> {
+/** Follows redirects from `from`, and also returns where they led. */
+async function get(
+  task: Task,
+  start: URL,
+  headers: Record<string, string>,
+  from = start,
+): Promise<HttpResponse & { url: URL }> {
   const failed = `Failed to download \`${displayUrl(start)}\``;
   const login = Buffer.from(`${decodeSegment(start.username)}:${decodeSegment(start.password)}`).toString('base64');
-  let url = start;
+  let url = from;
   for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
     const sendLogin = start.username !== '' && url.origin === start.origin;
     const response = await request(task, {
@@ -42,7 +50,7 @@ async function get(task: Task, start: URL, headers: Record<string, string>): Pro
       headers: { ...headers, 'accept-encoding': 'identity', ...(sendLogin && { authorization: `Basic ${login}` }) },
     });
     const { status } = response;
-    if (status === 200 || status === 206) return response;
+    if (status === 200 || status === 206) return { ...response, url };
     response.close();
     const location = response.headers.location;
     if (!location || ![301, 302, 303, 307, 308].includes(status)) {
@@ -162,5 +170,12 @@ export async function openResumable(task: Task, name: string, fetch: Fetcher): P
 }
 
 export function openUrl(task: Task, url: URL): Promise<Source> {
-  return openResumable(task, displayUrl(url), (headers) => get(task, url, headers));
+  let mirror: URL | undefined;
+  return openResumable(task, displayUrl(url), async (headers) => {
+    // Another mirror has another ETag for the same bytes, so a broken download first asks the one that it had.
+    const response =
+      (mirror && (await get(task, url, headers, mirror).catch(() => undefined))) ?? (await get(task, url, headers));
+    mirror = response.url.href === url.href ? undefined : response.url;
+    return response;
+  });
 }

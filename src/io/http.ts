@@ -25,6 +25,8 @@ export interface HttpResponse {
 // TLS encrypts a whole write into memory before it sends any, so a part goes out in slices.
 const SLICE = MIB;
 const LARGEST_REPLY = 32 * MIB;
+/** Hosts whose names are right, so that a later failure to resolve one is the resolver's. */
+const answered = new Set<string>();
 const agents = new Map<string, Promise<http.Agent>>();
 
 async function createAgent(secure: boolean, proxy: string): Promise<http.Agent> {
@@ -46,23 +48,28 @@ function agentFor(task: Task, url: URL): Promise<http.Agent> {
   return agent;
 }
 
+/** Oracle puts the Object Storage namespace, which users keep secret, in front of some host names. */
+export function displayHost(url: URL): string {
+  return url.host.replace(/^[^.]+(?=\.(\w+\.)?objectstorage\.)/, '…');
+}
+
 function networkError(task: Task, url: URL, cause: unknown): unknown {
   if (task.signal.aborted) return task.signal.reason;
   if (cause instanceof RequestError) return cause;
   const code = (cause as NodeJS.ErrnoException).code ?? 'ECONNRESET';
-  const failed = `The connection to \`${url.host}\` failed (${code}).`;
+  const failed = `The connection to \`${displayHost(url)}\` failed (${code}).`;
   if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY|EPROTO|ERR_SSL_WRONG/.test(code)) {
     const remedy = 'Check the address; to trust a private certificate authority, set `NODE_EXTRA_CA_CERTS`.';
     return new RequestError(`${failed} ${remedy}`, { code, transient: false });
   }
-  if (code === 'ENOTFOUND') {
+  if (code === 'ENOTFOUND' && !answered.has(url.host)) {
     return new RequestError(`${failed} Check the host name and the proxy settings.`, { code, transient: false });
   }
   return new RequestError(failed, { code, transient: true });
 }
 
 function stalled(task: Task, url: URL): RequestError {
-  const message = `The connection to \`${url.host}\` stalled for ${formatDuration(task.network.stallMs)}.`;
+  const message = `The connection to \`${displayHost(url)}\` stalled for ${formatDuration(task.network.stallMs)}.`;
   return new RequestError(message, { code: 'ETIMEDOUT', transient: true });
 }
 
@@ -110,6 +117,7 @@ export async function request(task: Task, { method, url, target, headers, body }
       };
       write(0);
     });
+    answered.add(url.host);
     // After an early refusal, stop sending: the caller is about to reuse the buffer.
     reply.once('close', () => outgoing.writableFinished || outgoing.destroy());
     reply.on('error', () => {});

@@ -42,6 +42,8 @@ export interface Task {
   signal: AbortSignal;
   clock: Clock;
   network: Network;
+  /** Hears of each change that a service has accepted, so that a step that fails later can still say it wrote. */
+  onWrite?(): void;
 }
 
 export type Environment = Readonly<Record<string, string | undefined>>;

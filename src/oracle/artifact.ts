@@ -28,7 +28,7 @@ function isBroken(artifact: Artifact): boolean {
     isDeleted(artifact) ||
     artifact.lifecycleState === 'FAILED' ||
     artifact.machineImage?.validationStatus === 'VALIDATION_FAILED' ||
-    artifact.status === 'UNAVAILABLE'
+    (artifact.status === 'UNAVAILABLE' && (artifact.lifecycleState !== 'CREATING' || Boolean(artifact.statusNotes)))
   );
 }
 
@@ -98,6 +98,29 @@ export async function shapesForArtifact(oracle: Oracle, release: Release, imageI
   return entries;
 }
 
+/** An artifact made before the profile or the image's shapes changed must not stand in for what is wanted now. */
+function describes(
+  { machineImage: own }: Artifact,
+  wanted: {
+    sourceImageId: string;
+    username?: string;
+    isSnapshotAllowed: boolean;
+    imageShapeCompatibilityEntries: ShapeEntry[];
+  },
+): boolean {
+  const names = (entries: readonly ShapeEntry[]): string =>
+    entries
+      .map(({ shape }) => shape)
+      .sort()
+      .join();
+  return (
+    own?.sourceImageId === wanted.sourceImageId &&
+    (own.username ?? wanted.username) === wanted.username &&
+    own.isSnapshotAllowed === wanted.isSnapshotAllowed &&
+    names(own.imageShapeCompatibilityEntries) === names(wanted.imageShapeCompatibilityEntries)
+  );
+}
+
 /** The work request may name the artifact only when it has finished, or never; then the list does. */
 async function look(
   oracle: Oracle,
@@ -128,14 +151,18 @@ export async function ensureArtifact(
   });
   if (release.listed?.imageId === imageId) return resultFor('reused', release.listed.artifactId);
 
-  const pick = (artifacts: Artifact[]): Artifact | undefined => {
-    const usable = artifacts.filter(
-      (artifact) => artifact.machineImage?.sourceImageId === imageId && !isBroken(artifact),
-    );
-    return usable.find(isAvailable) ?? usable[0];
+  const [earlier, imageShapeCompatibilityEntries] = await together([
+    artifactsNamed(oracle, name),
+    shapesForArtifact(oracle, release, imageId),
+  ]);
+  const machineImage = {
+    sourceImageId: imageId,
+    username: release.username,
+    isSnapshotAllowed: release.allowSnapshots ?? true,
+    imageShapeCompatibilityEntries,
   };
-  const earlier = await artifactsNamed(oracle, name);
-  const candidate = pick(earlier);
+  const usable = earlier.filter((artifact) => !isBroken(artifact) && describes(artifact, machineImage));
+  const candidate = usable.find(isAvailable) ?? usable[0];
   if (candidate && isAvailable(candidate)) return resultFor('reused', candidate.id);
   // A failure may show only in the work request, and leave the artifact in progress for ever.
   const work = candidate && (await findWork(oracle, candidate.id));
@@ -150,7 +177,6 @@ export async function ensureArtifact(
   let creation: Creation = { artifactId: existing?.id, workRequestId: work?.id };
   let latest: Awaited<ReturnType<typeof look>> | undefined;
   if (!existing) {
-    const imageShapeCompatibilityEntries = await shapesForArtifact(oracle, release, imageId);
     if (release.dryRun)
       return {
         outcome: 'planned',
@@ -160,12 +186,7 @@ export async function ensureArtifact(
       compartmentId: oracle.settings.compartmentId,
       displayName: name,
       artifactType: 'MACHINE_IMAGE',
-      machineImage: {
-        sourceImageId: imageId,
-        username: release.username,
-        isSnapshotAllowed: release.allowSnapshots ?? true,
-        imageShapeCompatibilityEntries,
-      },
+      machineImage,
     } as CreateMachineImageArtifactDetails;
     creation = await createOnce<Creation>(
       [createArtifactDetails, earlier.map(({ id }) => id)],
@@ -178,7 +199,8 @@ export async function ensureArtifact(
       },
       async (made) => {
         latest = await look(oracle, made, findNew);
-        return latest.failed;
+        // One that has failed stays listed and changes the token, so only a deleted one can be a replay.
+        return latest.artifact ? isDeleted(latest.artifact) : latest.failed;
       },
     );
   }

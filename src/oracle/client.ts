@@ -80,7 +80,11 @@ export class Oracle {
   /** For what cannot change during a run. */
   remember<T>(name: string, read: () => Promise<T>): Promise<T> {
     const { remembered } = this.#connection;
-    if (!remembered.has(name)) remembered.set(name, read());
+    if (!remembered.has(name)) {
+      const reading = read();
+      remembered.set(name, reading);
+      reading.catch(() => remembered.delete(name));
+    }
     return remembered.get(name) as Promise<T>;
   }
 
@@ -138,6 +142,7 @@ export class Oracle {
       const now = task.clock.now();
       if (reply.headers.date) this.#connection.skewMs = Date.parse(reply.headers.date) - now;
       if (reply.status >= 300) throw refusal(settings, service, operation, reply, text, now);
+      if (sdk.method !== 'GET' && !/^head|^(create|abort)Multipart|^uploadPart/.test(operation)) task.onWrite?.();
       const parse = async (): Promise<unknown> => {
         let body: unknown;
         try {

@@ -16,7 +16,7 @@ export async function createOnce<T>(
   try {
     created = await create(digestOf('sha256', JSON.stringify(identity)).toString('hex'));
   } catch (error) {
-    if (hasStatus(error, 400, 404, 409) && !error.failure.transient) return create(randomUUID());
+    if (hasStatus(error, 400, 404, 409) && /retry.?token/i.test(error.message)) return create(randomUUID());
     throw error;
   }
   // An outage here must not end the run: the wait that follows outlasts it, and sees a dead resource too.

@@ -5,7 +5,7 @@ import type {
   VersionDetails,
 } from 'oci-marketplacepublisher/lib/model/index.js';
 
-export type Revision = OciListingRevision;
+export type Revision = OciListingRevision & { etag?: string };
 export type Package = ListingRevisionPackage & { id: string };
 
 export interface RevisionWithPackages {
@@ -77,6 +77,12 @@ export function packageOf({ packages }: RevisionWithPackages, version: string): 
 
 export function carriesVersion(candidate: RevisionWithPackages, version: string): boolean {
   return candidate.revision.versionDetails?.number === version || packageOf(candidate, version) !== undefined;
+}
+
+/** Whether a draft says one thing throughout: this version, with its package as the only default. */
+export function isReadyToSubmit({ revision, packages }: RevisionWithPackages, version: string): boolean {
+  const defaults = packages.filter(({ isDefault }) => isDefault).map(({ packageVersion }) => packageVersion);
+  return revision.versionDetails?.number === version && isDeepStrictEqual(defaults, [version]);
 }
 
 /** The details that a draft still needs. Text that a person has changed in it stays theirs. */

@@ -58,12 +58,13 @@ async function importFailure(oracle: Oracle, { imageId, workRequestId }: Import,
 
 function waitForImport(oracle: Oracle, started: Import, timeoutMs: number): Promise<unknown> {
   const { task } = oracle;
-  const start = task.clock.now();
+  let lastSeen = task.clock.now();
   const remedy = 'The import goes on at Oracle: run again to keep waiting for it, or raise `import-timeout`.';
   return poll<Image>(task, { what: `the import of \`${started.imageId}\``, timeoutMs, remedy }, async () => {
     const { image, status, percent } = await look(oracle, started);
     if (image && isReady(image)) return { done: image };
-    const gone = image ? !isUsable(image) : task.clock.now() - start > VISIBLE_WITHIN_MS;
+    if (image) lastSeen = task.clock.now();
+    const gone = image ? !isUsable(image) : task.clock.now() - lastSeen > VISIBLE_WITHIN_MS;
     if (gone || hasFailed(status))
       throw await importFailure(oracle, started, image?.lifecycleState ?? 'the image is gone');
     return { pending: `${image?.lifecycleState ?? 'not visible yet'}${percent ? `, ${Math.round(percent)}%` : ''}` };

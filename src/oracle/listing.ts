@@ -81,7 +81,8 @@ export async function readListing(oracle: Oracle, name: string): Promise<Listing
 }
 
 export async function readRevision(oracle: Oracle, listingRevisionId: string): Promise<Revision> {
-  return (await oracle.publisher('getListingRevision', { listingRevisionId })).listingRevision as Revision;
+  const { listingRevision, etag } = await oracle.publisher('getListingRevision', { listingRevisionId });
+  return { ...(listingRevision as Revision), etag: etag || undefined };
 }
 
 export function listPackages(oracle: Oracle, listingRevisionId: string): Promise<ListingRevisionPackageSummary[]> {

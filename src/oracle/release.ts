@@ -10,6 +10,7 @@ const stepSchema = z.object({
   outcome: z.enum(['checked', 'created', 'updated', 'reused', 'skipped', 'planned', 'failed', 'cancelled']),
   note: text,
   link: linkSchema.optional(),
+  wrote: z.boolean(),
   ms: z.number(),
 });
 
@@ -100,7 +101,7 @@ export function addFields(release: Release, fields: ReleaseFields = {}): Release
 }
 
 export function changedAnything(steps: readonly Step[]): boolean {
-  return steps.some(({ outcome }) => outcome === 'created' || outcome === 'updated' || outcome === 'planned');
+  return steps.some(({ outcome, wrote }) => wrote || outcome === 'planned');
 }
 
 /** A field that the step cannot do without. `input` is the plain input that supplies it. */

@@ -133,7 +133,7 @@ export async function preflight(
   const advice: string[] = [];
   const advisory = (check: Promise<unknown>, prefix: string): Promise<unknown> =>
     check.catch((error: unknown) => {
-      if (!(error instanceof UserError)) throw error;
+      if (!(error instanceof UserError) || task.signal.aborted) throw error;
       advice.push(...error.problems.map((problem) => `${prefix} ${problem}`));
     });
 

@@ -4,7 +4,14 @@ import { poll, type Wait } from '../io/poll.ts';
 import { escapeHtml } from '../profile/template.ts';
 import { isDeleted, type Oracle } from './client.ts';
 import { createOnce } from './create-once.ts';
-import { missingDetails, type Package, packageOf, type Revision, type RevisionWithPackages } from './draft.ts';
+import {
+  isReadyToSubmit,
+  missingDetails,
+  type Package,
+  packageOf,
+  type Revision,
+  type RevisionWithPackages,
+} from './draft.ts';
 import { readListing, readPackage, readRevision, readWithPackages, revisionLink } from './listing.ts';
 import { formatReleaseDate } from './naming.ts';
 import { need, type Release, type StepResult } from './release.ts';
@@ -64,8 +71,18 @@ async function cloneDraft(
     }
     const clone = named ?? drafts[0];
     const draft = clone && isSettled(clone) ? await readWithPackages(oracle, clone.id) : undefined;
+    // Until we have marked it, another run can take our clone for an unedited one of its own.
+    const number = draft?.revision.versionDetails?.number;
+    if (draft && number !== version && number !== published.revision.versionDetails?.number && number)
+      throw takenOver(draft.revision.id);
     return draft && draft.packages.length >= Math.min(1, published.packages.length) ? draft : undefined;
   });
+}
+
+function takenOver(revisionId: string): UserError {
+  return new UserError(
+    `Somebody else, or a run for another version, is changing the draft \`${revisionId}\`. It was not submitted. Look at it in the Publisher console, then run again.`,
+  );
 }
 
 /** This comes first, because the version in the details is what marks a draft as this release's. */
@@ -87,7 +104,10 @@ async function updateDetails(
   });
   if (Object.keys(details).length === 0) return;
   const updateListingRevisionDetails: UpdateOciListingRevisionDetails = { listingType: 'OCI_APPLICATION', ...details };
-  await oracle.publisher('updateListingRevision', { listingRevisionId: draft.id, updateListingRevisionDetails });
+  const request = { listingRevisionId: draft.id, updateListingRevisionDetails, ifMatch: draft.etag };
+  if (await unless([412], oracle.publisher('updateListingRevision', request))) return;
+  // Either this very update, whose reply was lost, or somebody else took the draft since we read it.
+  if ((await readRevision(oracle, draft.id)).versionDetails?.number !== number) throw takenOver(draft.id);
 }
 
 /** Makes the package for this version the draft's only default, and returns it. */
@@ -210,6 +230,10 @@ export async function submitRelease(
   const made = await placePackage(oracle, release, draft, { packageVersion: version, artifactId, termId: terms.id });
   onDraft(resultFor('created', draft.revision, made.id));
   await awaitPackage(oracle, made, timeoutMs);
+  const finished = await readWithPackages(oracle, draft.revision.id);
+  // A list may not show the new package yet.
+  if (!packageOf(finished, version)) finished.packages.push(made);
+  if (!isReadyToSubmit(finished, version)) throw takenOver(draft.revision.id);
   const revision = await submitDraft(oracle, draft.revision.id, timeoutMs);
   if (revision.status === 'REJECTED') throw await refusedByOracle(oracle, { ...draft, revision }, version);
   return resultFor(own ? 'updated' : 'created', revision, made.id);

@@ -16,7 +16,10 @@ export interface Context extends Task {
   sandbox: boolean;
   /** The workflow run's page, on GitHub. */
   runUrl: string | undefined;
-  /** Removes secrets from text that leaves by another way than the log, the summary or an output. */
+  /**
+   * Removes secrets from a service's words before they go into an output, a file or a message. The log, the summary
+   * and `error` get this by themselves. Data does not, since a hole in a name would corrupt the next step.
+   */
   redact(text: string): string;
   /** Writes a file that outlives the step and returns its path. */
   saveFile(name: string, content: string): Promise<string>;

@@ -74,7 +74,7 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
       redact: (text) => secrets.redact(text),
       async saveFile(name, content) {
         const path = join(await mkdtemp(join(host.temporaryDirectory, 'image-actions-')), name);
-        await writeFile(path, secrets.redact(content));
+        await writeFile(path, content);
         return path;
       },
       onFailure(describe) {
@@ -96,7 +96,7 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
     const { outputs, summary } = soFar();
     const headline =
       outcome === 'cancelled' ? `Cancelled while trying to ${action.purpose}` : `Failed to ${action.purpose}`;
-    result = { outputs: { ...outputs, error: problems.join('\n') }, summary: { ...summary, headline } };
+    result = { outputs: { ...outputs, error: secrets.redact(problems.join('\n')) }, summary: { ...summary, headline } };
   }
 
   const report: Report = {
@@ -112,7 +112,7 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
   const outputs: Record<string, OutputValue> = Object.fromEntries(
     Object.keys(action.outputs).map((name) => [kebab(name), result.outputs[name]]),
   );
-  host.finish(secrets.redact(outputs), secrets.redact(report), outcome === 'success' && !values.summary);
+  host.finish(outputs, secrets.redact(report), outcome === 'success' && !values.summary);
   await sandbox?.close();
   return outcome === 'success' ? 0 : 1;
 }

@@ -2,7 +2,7 @@ import type { OutputValue } from './action.ts';
 import type { ProgressDisplay } from './progress.ts';
 import type { Report } from './summary.ts';
 
-/** Where an action runs: on GitHub's runner or in a terminal. It is handed text with the secrets already removed. */
+/** Where an action runs: on GitHub's runner or in a terminal. The log and the report come with the secrets already removed. */
 export interface Host {
   input(name: string): string | undefined;
   log(level: 'info' | 'warning' | 'error', line: string): void;

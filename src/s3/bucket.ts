@@ -15,7 +15,7 @@ import { type HttpResponse, readAll } from '../io/http.ts';
 import { retry } from '../io/retry.ts';
 import type { Source } from '../io/source.ts';
 import type { Environment, Task } from '../io/task.ts';
-import { createClient, explain, type S3Settings } from './client.ts';
+import { createClient, explain, loadCredentials, type S3Settings } from './client.ts';
 import type { Tags } from './layout.ts';
 
 export interface StoredObject {
@@ -50,7 +50,11 @@ export function condition(replaces: string | undefined): { IfMatch: string } | {
 
 /** Whether a conditional write was refused, or the multipart upload that it belonged to has ended. */
 export function lostToAnotherWrite(error: unknown): boolean {
-  return hasStatus(error, 412) || (hasStatus(error, 404) && /^NoSuch(Key|Upload)$/.test(error.failure.code ?? ''));
+  return (
+    hasStatus(error, 412) ||
+    (hasStatus(error, 404, 409) &&
+      /^(NoSuchKey|NoSuchUpload|ConditionalRequestConflict)$/.test(error.failure.code ?? ''))
+  );
 }
 
 /** Whole objects in one bucket. Every call is retried, and its errors are worded for the user. */
@@ -63,13 +67,15 @@ export class Bucket {
     this.client = client;
   }
 
-  static connect(task: Task, env: Environment, name: string, settings: S3Settings): Bucket {
+  static async connect(task: Task, env: Environment, name: string, settings: S3Settings): Promise<Bucket> {
     if (!/^[\w.-]+$/.test(name)) {
       throw new UserError(
         `\`${name}\` is not a bucket name. Set \`bucket\` to the bare name, without \`s3://\` or a path.`,
       );
     }
-    return new Bucket(name, createClient(task, env, settings));
+    const client = createClient(task, env, settings);
+    await loadCredentials(task, client);
+    return new Bucket(name, client);
   }
 
   url(key: string): string {

@@ -1,9 +1,9 @@
 import { Readable } from 'node:stream';
 import { S3Client } from '@aws-sdk/client-s3';
-import { messageOf, RequestError, UserError } from '../io/errors.ts';
+import { isTransient, messageOf, RequestError, UserError } from '../io/errors.ts';
 import { digestOf } from '../io/hashing.ts';
 import { httpUrl, readAll, request } from '../io/http.ts';
-import { isTransientStatus, retryAfterMs } from '../io/retry.ts';
+import { isTransientStatus, retry, retryAfterMs } from '../io/retry.ts';
 import type { Environment, Task } from '../io/task.ts';
 
 export interface S3Settings {
@@ -72,7 +72,7 @@ export function createClient(task: Task, env: Environment, settings: S3Settings)
   if (endpoint !== undefined && !httpUrl(endpoint)) {
     throw new UserError('`AWS_ENDPOINT_URL` must be an http or https URL, such as `https://s3.example.com`.');
   }
-  const region = settings.region ?? env.AWS_REGION ?? env.AWS_DEFAULT_REGION;
+  let region = settings.region ?? env.AWS_REGION ?? env.AWS_DEFAULT_REGION ?? 'us-east-1';
   const {
     AWS_ACCESS_KEY_ID: accessKeyId,
     AWS_SECRET_ACCESS_KEY: secretAccessKey,
@@ -84,9 +84,7 @@ export function createClient(task: Task, env: Environment, settings: S3Settings)
       accessKeyId && secretAccessKey && !env.AWS_PROFILE ? { accessKeyId, secretAccessKey, sessionToken } : undefined,
     endpoint,
     forcePathStyle: endpoint !== undefined,
-    // With no region anywhere, AWS redirects from us-east-1 to the bucket's own.
-    region: region ?? (() => new S3Client({ endpoint }).config.region().catch(() => 'us-east-1')),
-    followRegionRedirects: true,
+    region: async () => region,
     maxAttempts: 1,
     // The default adds a checksum as a trailer, which Ceph refuses, and computes it in JavaScript.
     requestChecksumCalculation: 'WHEN_REQUIRED',
@@ -94,8 +92,20 @@ export function createClient(task: Task, env: Environment, settings: S3Settings)
     // `Expect: 100-continue` costs a round trip and a connection for every part.
     expectContinueHeader: false,
     requestHandler: {
-      handle: (sdk: SdkRequest, options?: { abortSignal?: AbortSignal }) =>
-        handle({ ...task, signal: options?.abortSignal ?? task.signal }, sdk),
+      async handle(sdk: SdkRequest, options?: { abortSignal?: AbortSignal }) {
+        const result = await handle({ ...task, signal: options?.abortSignal ?? task.signal }, sdk);
+        // The SDK can follow this itself, but forgets the answer, and so sends every part twice.
+        const actual = result.response.headers['x-amz-bucket-region'];
+        if (
+          result.response.statusCode < 300 ||
+          !actual ||
+          !/^[a-z0-9-]+$/.test(actual) ||
+          sdk.headers.authorization?.includes(`/${actual}/`)
+        )
+          return result;
+        region = actual;
+        throw new RequestError(`The bucket is in \`${actual}\`.`, { transient: true });
+      },
       updateHttpClientConfig() {},
       httpHandlerConfigs: () => ({}),
     },
@@ -112,6 +122,19 @@ export function createClient(task: Task, env: Environment, settings: S3Settings)
     { step: 'build' },
   );
   return client;
+}
+
+/** Done first and apart, because a refusal from the token service would otherwise pass for one from S3. */
+export async function loadCredentials(task: Task, client: S3Client): Promise<void> {
+  const { accessKeyId, secretAccessKey, sessionToken } = await retry(task, () =>
+    client.config.credentials().catch((error: SdkError) => {
+      throw new RequestError(
+        `No AWS credentials could be loaded (${error.message}). Set \`AWS_ACCESS_KEY_ID\` and \`AWS_SECRET_ACCESS_KEY\`, or check the role that is to be assumed.`,
+        { transient: isTransient(error) || isTransientStatus(error.$metadata?.httpStatusCode ?? 0) },
+      );
+    }),
+  );
+  for (const secret of [accessKeyId, secretAccessKey, sessionToken]) task.log.mask(secret ?? '');
 }
 
 const CHECK_CREDENTIALS = 'Check `AWS_ACCESS_KEY_ID` and `AWS_SECRET_ACCESS_KEY`, or the role that the job assumes.';
@@ -133,7 +156,6 @@ const TRANSIENT_CODES = [
   'BadDigest',
   'XAmzContentSHA256Mismatch',
   'IncompleteBody',
-  'ConditionalRequestConflict',
   'OperationAborted',
   'RequestTimeout',
   'InternalError',
@@ -145,11 +167,6 @@ const TRANSIENT_CODES = [
 export function explain(task: Task, thrown: unknown, doing: string, permission: string): unknown {
   if (thrown instanceof UserError || !(thrown instanceof Error) || task.signal.aborted) return thrown;
   const { name: code, $metadata, $response } = thrown as SdkError;
-  if (code === 'CredentialsProviderError') {
-    return new UserError(
-      `No AWS credentials could be loaded (${thrown.message}). Set \`AWS_ACCESS_KEY_ID\` and \`AWS_SECRET_ACCESS_KEY\`, or assume a role before this step.`,
-    );
-  }
   const status = $metadata?.httpStatusCode;
   if (status === undefined) return new UserError(`S3 could not ${doing}: ${messageOf(thrown)}. Check the settings.`);
 

@@ -1,4 +1,4 @@
-import { readdir, realpath, stat } from 'node:fs/promises';
+import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fileError, refuse, UserError } from '../io/errors.ts';
 import { type LocalFile, toLocalFile } from '../io/source.ts';
@@ -10,7 +10,7 @@ export interface Entry {
   /** Absent for anything but a regular file or a link to one. */
   file: LocalFile | undefined;
   kind: 'file' | 'folder' | 'broken link' | 'alias' | 'special file';
-  /** The subfolder that it was found in. */
+  /** The topmost subfolder that it was found in. */
   origin?: string;
 }
 
@@ -51,16 +51,15 @@ async function entriesOf(directory: string): Promise<Entry[]> {
 
 async function withSubfolders(entries: Entry[]): Promise<Entry[]> {
   const nested = await Promise.all(
-    entries.map(async (entry) =>
-      entry.kind === 'folder'
-        ? (await entriesOf(entry.path)).map((inner) => ({ ...inner, origin: entry.name }))
-        : entry,
-    ),
+    entries.map(async (entry) => {
+      if (entry.kind !== 'folder' || (await lstat(entry.path)).isSymbolicLink()) return entry;
+      return (await withSubfolders(await entriesOf(entry.path))).map((inner) => ({ ...inner, origin: entry.name }));
+    }),
   );
   return nested.flat();
 }
 
-/** With `subfolders`, the files one level down count as if they lay in `path` itself. */
+/** With `subfolders`, the files at any depth count as if they lay in `path` itself. */
 export async function scanFolder(path: string, subfolders = false): Promise<Folder> {
   const top = await entriesOf(path);
   const entries = subfolders ? await withSubfolders(top) : top;

@@ -11,6 +11,8 @@ export const baseName = optional(
   text('The name of the `.release` file without that suffix. Needed when the folder holds several builds.'),
 );
 
+export const subfolders = flag('Also take the files in subfolders, as in a folder of downloaded workflow artifacts.');
+
 export const bucket = text('The name of the S3 bucket.');
 
 export const s3Service = {

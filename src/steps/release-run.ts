@@ -12,6 +12,7 @@ export class ReleaseRun {
   /** The context's task, with warnings also kept in the release for the final summary. */
   readonly task: Task;
   readonly #earlierSteps: number;
+  #writes = 0;
 
   constructor(context: Context, { release: earlier, dryRun = false }: { release?: Release; dryRun?: boolean }) {
     if (earlier?.dryRun && !dryRun) {
@@ -21,11 +22,11 @@ export class ReleaseRun {
     }
     const release = { ...(earlier ?? emptyRelease(dryRun)), dryRun };
     const warn = (text: string): void => {
-      if (!release.warnings.includes(text)) release.warnings.push(text);
+      release.warnings = [...new Set([...release.warnings, context.redact(text)])];
       context.log.warn(text);
     };
     this.release = release;
-    this.task = { ...context, log: { ...context.log, warn } };
+    this.task = { ...context, log: { ...context.log, warn }, onWrite: () => this.#writes++ };
     this.#earlierSteps = release.steps.length;
     context.onFailure(() => this.result());
   }
@@ -35,9 +36,10 @@ export class ReleaseRun {
     const { clock, log, signal } = this.task;
     const start = clock.now();
     const index = this.release.steps.length;
+    const writesBefore = this.#writes;
     const record = ({ fields, ...result }: StepResult): void => {
       addFields(this.release, fields);
-      this.release.steps[index] = { name, ...result, ms: clock.now() - start };
+      this.release.steps[index] = { name, ...result, wrote: this.#writes > writesBefore, ms: clock.now() - start };
     };
     let started: StepResult | undefined;
     log.info(`Step: ${name}`);

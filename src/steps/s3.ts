@@ -20,6 +20,7 @@ export interface BucketInputs {
 export interface S3Inputs extends BucketInputs {
   directory: string;
   baseName: string | undefined;
+  subfolders: boolean;
   overwrite: boolean;
   dryRun: boolean;
 }
@@ -58,7 +59,7 @@ export class S3Run {
 
   /** Writes nothing. */
   static async plan(context: Context, inputs: S3Inputs): Promise<S3Run> {
-    const scanning = scanFolder(inputs.directory);
+    const scanning = scanFolder(inputs.directory, inputs.subfolders);
     const reading = scanning.then((folder) => selectBuild(folder, inputs.baseName));
     const connecting = connectBucket(context, inputs);
     // With a sound build, planning tests the bucket. With a faulty one, the bucket's problems are wanted as well.

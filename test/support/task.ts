@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
+import { UserError } from '../../src/io/errors.ts';
 
 /** A task whose clock jumps over every sleep, so that backoff and time limits cost a test next to nothing. */
 export function testTask(network = {}) {
@@ -17,7 +18,7 @@ export function testTask(network = {}) {
     masks,
     sleeps,
     progress,
-    cancel: () => controller.abort(new Error('cancelled')),
+    cancel: () => controller.abort(new UserError('cancelled')),
     signal: controller.signal,
     network: { attempts: 4, stallMs: 20_000, proxyFor: () => '', ...network },
     clock: {
