@@ -1,0 +1,1 @@
+export const id=4008;export const ids=[4008];export const modules={14008:((__unused_webpack_module,__webpack_exports__,__webpack_require__)=>{__webpack_require__.d(__webpack_exports__,{fromEnv:()=>_fromEnv__WEBPACK_IMPORTED_MODULE_0__.sF});var _fromEnv__WEBPACK_IMPORTED_MODULE_0__=__webpack_require__(83099)})};

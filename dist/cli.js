@@ -1,0 +1,4 @@
+#!/usr/bin/env node
+import { runCli } from './index.js';
+
+await runCli('0.1.0');
