@@ -21,11 +21,11 @@ inputs:
   sandbox:
     description: Rehearse against services that start inside this step. Replaces every endpoint and credential.
     required: false
-    default: "false"
+    default: 'false'
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   report:
     description: The path of a JSON file with every check. It is written after a failure too.

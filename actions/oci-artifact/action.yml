@@ -24,19 +24,19 @@ inputs:
   artifact-timeout:
     description: How long to wait for the artifact. Minutes, or a number with `s`, `m` or `h`.
     required: false
-    default: "45"
+    default: '45'
   dry-run:
     description: Read, show the plan, and write nothing.
     required: false
-    default: "false"
+    default: 'false'
   sandbox:
     description: Rehearse against services that start inside this step. Replaces every endpoint and credential.
     required: false
-    default: "false"
+    default: 'false'
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   release:
     description: All that is known of the release so far, as JSON for the next step.

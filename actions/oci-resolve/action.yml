@@ -24,36 +24,36 @@ inputs:
   release-to-marketplace:
     description: Go on to an artifact and a submitted revision. Without it, listing problems are warnings.
     required: false
-    default: "false"
+    default: 'false'
   overwrite:
     description: Replace other bytes under a name that is already taken, instead of refusing.
     required: false
-    default: "false"
+    default: 'false'
   preflight:
     description: Make the checks. Without them only the name is read, which for a file or URL needs no account.
     required: false
-    default: "true"
+    default: 'true'
   revision-timeout:
     description: How long to wait for each change to a revision, such as the clone. Minutes, or a number with `s`, `m` or `h`.
     required: false
-    default: "5"
+    default: '5'
   dry-run:
     description: Read, show the plan, and write nothing.
     required: false
-    default: "false"
+    default: 'false'
   sandbox:
     description: Rehearse against services that start inside this step. Replaces every endpoint and credential.
     required: false
-    default: "false"
+    default: 'false'
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   release:
     description: All that is known of the release so far, as JSON for the next step.
   source-type:
-    description: "`url`, `file`, `image` or `artifact`."
+    description: '`url`, `file`, `image` or `artifact`.'
   file-name:
     description: The name of the QCOW2 file.
   name:
@@ -65,7 +65,7 @@ outputs:
   date:
     description: The date in the name, with its build index.
   architecture:
-    description: "`x86_64` or `aarch64`."
+    description: '`x86_64` or `aarch64`.'
   code-name:
     description: The code name, if one is known.
   release-folder:

@@ -9,7 +9,7 @@ inputs:
     description: The revision.
     required: false
   listing:
-    description: "Instead, the exact name of a listing: its revision in progress, or else its published one."
+    description: 'Instead, the exact name of a listing: its revision in progress, or else its published one.'
     required: false
   operation:
     description: What to do. One of `status`, `publish`.
@@ -21,27 +21,27 @@ inputs:
   wait:
     description: After `publish`, wait until it is live, and not only until Oracle has begun.
     required: false
-    default: "false"
+    default: 'false'
   publish-timeout:
     description: How long to wait for the publication. Minutes, or a number with `s`, `m` or `h`.
     required: false
-    default: "180"
+    default: '180'
   profile:
-    description: "With `sandbox`: the profile whose listings it starts with."
+    description: 'With `sandbox`: the profile whose listings it starts with.'
     required: false
     default: almalinux
   dry-run:
     description: Read, show the plan, and write nothing.
     required: false
-    default: "false"
+    default: 'false'
   sandbox:
     description: Rehearse against services that start inside this step. Replaces every endpoint and credential.
     required: false
-    default: "false"
+    default: 'false'
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   status:
     description: Oracle's status, such as `PENDING_REVIEW`, `APPROVED`, `REJECTED` or `PUBLISHED`.

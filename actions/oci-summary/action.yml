@@ -11,7 +11,7 @@ inputs:
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   changed:
     description: Whether any step wrote anything; in a dry run, whether one would.

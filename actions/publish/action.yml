@@ -6,10 +6,10 @@ branding:
   color: blue
 inputs:
   directory:
-    description: "For S3: the folder with the files of the build."
+    description: 'For S3: the folder with the files of the build.'
     required: false
   bucket:
-    description: "For S3: the name of the bucket."
+    description: 'For S3: the name of the bucket.'
     required: false
   base-name:
     description: The name of the `.release` file without that suffix. Needed when the folder holds several builds.
@@ -17,7 +17,7 @@ inputs:
   subfolders:
     description: Also take the files in subfolders, as in a folder of downloaded workflow artifacts.
     required: false
-    default: "false"
+    default: 'false'
   endpoint:
     description: An S3 server other than AWS, addressed in path style. Falls back to `AWS_ENDPOINT_URL`.
     required: false
@@ -43,39 +43,39 @@ inputs:
   release-to-marketplace:
     description: Go on to an artifact and a submitted revision. Without it, listing problems are warnings.
     required: false
-    default: "false"
+    default: 'false'
   import-timeout:
     description: How long to wait for the import. Minutes, or a number with `s`, `m` or `h`.
     required: false
-    default: "30"
+    default: '30'
   artifact-timeout:
     description: How long to wait for the artifact. Minutes, or a number with `s`, `m` or `h`.
     required: false
-    default: "45"
+    default: '45'
   revision-timeout:
     description: How long to wait for each change to a revision, such as the clone. Minutes, or a number with `s`, `m` or `h`.
     required: false
-    default: "5"
+    default: '5'
   overwrite:
     description: Replace other bytes under a name that is already taken, instead of refusing.
     required: false
-    default: "false"
+    default: 'false'
   notify:
     description: Tell Mattermost how it ended, if `MATTERMOST_WEBHOOK_URL` is set.
     required: false
-    default: "true"
+    default: 'true'
   dry-run:
     description: Read, show the plan, and write nothing.
     required: false
-    default: "false"
+    default: 'false'
   sandbox:
     description: Rehearse against services that start inside this step. Replaces every endpoint and credential.
     required: false
-    default: "false"
+    default: 'false'
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   key:
     description: The key of the singles document.

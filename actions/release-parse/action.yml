@@ -14,28 +14,28 @@ inputs:
   subfolders:
     description: Also take the files in subfolders, as in a folder of downloaded workflow artifacts.
     required: false
-    default: "false"
+    default: 'false'
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   base-name:
     description: The base name of the build.
   cname:
-    description: "`GARDENLINUX_CNAME`."
+    description: '`GARDENLINUX_CNAME`.'
   version:
-    description: "`GARDENLINUX_VERSION`."
+    description: '`GARDENLINUX_VERSION`.'
   commit:
-    description: "`GARDENLINUX_COMMIT_ID`."
+    description: '`GARDENLINUX_COMMIT_ID`.'
   commit-long:
-    description: "`GARDENLINUX_COMMIT_ID_LONG`."
+    description: '`GARDENLINUX_COMMIT_ID_LONG`.'
   platform:
-    description: "`GARDENLINUX_PLATFORM`."
+    description: '`GARDENLINUX_PLATFORM`.'
   platform-variant:
-    description: "`GARDENLINUX_PLATFORM_VARIANT`, if it has a value."
+    description: '`GARDENLINUX_PLATFORM_VARIANT`, if it has a value.'
   architecture:
-    description: "`arch` from the requirements file."
+    description: '`arch` from the requirements file.'
   builds:
     description: The base names of all builds in the folder, as a JSON list for a matrix.
   subfolder-patterns:

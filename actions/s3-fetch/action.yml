@@ -26,7 +26,7 @@ inputs:
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   files:
     description: A JSON list of the paths of the files, or of their names when they were only verified.

@@ -17,7 +17,7 @@ inputs:
   subfolders:
     description: Also take the files in subfolders, as in a folder of downloaded workflow artifacts.
     required: false
-    default: "false"
+    default: 'false'
   endpoint:
     description: An S3 server other than AWS, addressed in path style. Falls back to `AWS_ENDPOINT_URL`.
     required: false
@@ -27,19 +27,19 @@ inputs:
   overwrite:
     description: Replace other bytes under a name that is already taken, instead of refusing.
     required: false
-    default: "false"
+    default: 'false'
   dry-run:
     description: Read, show the plan, and write nothing.
     required: false
-    default: "false"
+    default: 'false'
   sandbox:
     description: Rehearse against services that start inside this step. Replaces every endpoint and credential.
     required: false
-    default: "false"
+    default: 'false'
   summary:
     description: Write a summary on success. A failure always has one.
     required: false
-    default: "true"
+    default: 'true'
 outputs:
   key:
     description: The key of the singles document.
