@@ -12,7 +12,7 @@ import { shapesFor, shapesOf } from '../oracle/shapes.ts';
 import { findTerms } from '../oracle/terms.ts';
 import { checkBucket } from '../oracle/upload.ts';
 import { readWork } from '../oracle/work-requests.ts';
-import type { OracleProfile } from '../profile/schema.ts';
+import type { OracleProfile } from '../profile/oracle.ts';
 import { type Check, checker, clockFinding, type Finding, ok, skipped, warning } from './examination.ts';
 import { departuresOf, REPLY_SHAPES } from './reply-shapes.ts';
 

@@ -2,7 +2,7 @@ import type { ImageCapabilitySchemaDescriptor } from 'oci-core/lib/model/index.j
 import { refuse, together, UserError, unless } from '../io/errors.ts';
 import { parseBoolean } from '../io/text.ts';
 import { count, nameList } from '../io/units.ts';
-import type { Capabilities } from '../profile/schema.ts';
+import type { Capabilities } from '../profile/oracle.ts';
 import { allPages, newestFirst, type Oracle } from './client.ts';
 import { createOnce } from './create-once.ts';
 import { need, type Release, type StepResult } from './release.ts';

@@ -1,6 +1,6 @@
 import { UserError } from '../io/errors.ts';
 import type { Logger } from '../io/task.ts';
-import type { OracleProfile } from '../profile/schema.ts';
+import type { OracleProfile } from '../profile/oracle.ts';
 import { escapeHtml, fill } from '../profile/template.ts';
 import type { Architecture, ReleaseFields } from './release.ts';
 

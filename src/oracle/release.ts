@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { UserError } from '../io/errors.ts';
-import { capabilitiesSchema, shapeRulesSchema } from '../profile/schema.ts';
+import { capabilitiesSchema, shapeRulesSchema } from '../profile/oracle.ts';
 
 const text = z.string();
 const linkSchema = z.object({ text, url: z.url({ protocol: /^https$/ }) });
@@ -80,16 +80,8 @@ export function emptyRelease(dryRun: boolean): Release {
   return { format: 1, dryRun, steps: [], warnings: [] };
 }
 
-export function parseReleaseJson(json: string): Release {
-  let data: unknown;
-  try {
-    data = JSON.parse(json);
-  } catch {
-    // Reported below, in the same words as a wrong shape.
-  }
-  const { data: release } = releaseSchema.safeParse(data);
-  if (release) return release;
-  throw new UserError('must be the `release` output of an earlier `oci-` step, unchanged.');
+export function readRelease(data: unknown): Release | undefined {
+  return releaseSchema.safeParse(data).data;
 }
 
 /** Sets the fields that have a value. */

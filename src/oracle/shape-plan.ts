@@ -1,4 +1,4 @@
-import type { ShapeRules } from '../profile/schema.ts';
+import type { ShapeRules } from '../profile/oracle.ts';
 import type { Architecture } from './release.ts';
 
 /** A shape as an image or an artifact lists it. Oracle sends an absent limit as null. */

@@ -2,7 +2,7 @@ import type { AddImageShapeCompatibilityEntryDetails } from 'oci-core/lib/model/
 import { together, UserError, unless } from '../io/errors.ts';
 import { inParallel } from '../io/parallel.ts';
 import { count, nameList } from '../io/units.ts';
-import { type ShapeRules, shapeRulesSchema } from '../profile/schema.ts';
+import { type ShapeRules, shapeRulesSchema } from '../profile/oracle.ts';
 import { allPages, CALLS_AT_ONCE, type Oracle } from './client.ts';
 import { need, type Release, type StepResult } from './release.ts';
 import {

@@ -6,7 +6,9 @@ import { readText } from '../io/text.ts';
 import { nameList } from '../io/units.ts';
 import { parseYaml, type YamlFile } from '../io/yaml.ts';
 import { BUILT_IN_PROFILES } from './built-in.ts';
-import { type OracleProfile, type Profile, profileSchema } from './schema.ts';
+import type { OracleProfile } from './oracle.ts';
+import type { CheckProfile } from './release-check.ts';
+import { type Profile, profileSchema } from './schema.ts';
 
 function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -51,7 +53,9 @@ export async function loadProfile(reference: string): Promise<Profile> {
   }
   file ??= parseYaml(await readText(reference), reference);
   if (!isMapping(file.data))
-    throw new UserError(`\`${reference}\` is not a profile. Start it with \`extends:\` or \`oracle:\`.`);
+    throw new UserError(
+      `\`${reference}\` is not a profile. Start it with \`extends:\`, \`oracle:\` or \`release-check:\`.`,
+    );
 
   const parent = file.data.extends;
   const base = typeof parent === 'string' ? await readBuiltIn(parent) : undefined;
@@ -63,10 +67,21 @@ export async function loadProfile(reference: string): Promise<Profile> {
   return { ...data, name: reference };
 }
 
-export async function loadOracleProfile(reference: string): Promise<OracleProfile> {
-  const { oracle, name } = await loadProfile(reference);
-  if (oracle) return { ...oracle, name };
+async function loadSection<Key extends 'oracle' | 'release-check'>(
+  reference: string,
+  key: Key,
+): Promise<NonNullable<Profile[Key]> & { name: string }> {
+  const section = (await loadProfile(reference))[key];
+  if (section) return { ...section, name: reference };
   throw new UserError(
-    `The profile \`${reference}\` has no \`oracle\` section. Add one, or add \`extends: almalinux\`.`,
+    `The profile \`${reference}\` has no \`${key}\` section. Add one, or add \`extends: almalinux\`.`,
   );
+}
+
+export function loadOracleProfile(reference: string): Promise<OracleProfile> {
+  return loadSection(reference, 'oracle');
+}
+
+export function loadCheckProfile(reference: string): Promise<CheckProfile> {
+  return loadSection(reference, 'release-check');
 }

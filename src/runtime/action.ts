@@ -8,6 +8,8 @@ export type OutputValue = string | number | boolean | object | undefined;
 export interface Result<O extends string> {
   outputs: Partial<Record<O, OutputValue>>;
   summary: Summary;
+  /** For a run that did its work and found something wrong. Any of these fails the step, under its own headline. */
+  problems?: readonly string[];
 }
 
 export interface Context extends Task {
@@ -20,7 +22,7 @@ export interface Context extends Task {
    * Removes secrets from a service's words before they go into an output, a file or a message. The log, the summary
    * and `error` get this by themselves. Data does not, since a hole in a name would corrupt the next step.
    */
-  redact(text: string): string;
+  redact<T>(data: T): T;
   /** Writes a file that outlives the step and returns its path. */
   saveFile(name: string, content: string): Promise<string>;
   /** Says what had been done so far, should the run fail or be cancelled. The headline is not used. */

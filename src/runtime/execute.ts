@@ -31,7 +31,7 @@ function watchProcess(): { signal: AbortSignal; cancelled(): boolean; overdue: P
 }
 
 /** Runs an action on a host, and owns its errors, its cancellation and its summary. Returns the exit status. */
-export async function execute(action: Action, host: Host): Promise<0 | 1> {
+export async function execute(action: Action, host: Host, workerFile: URL): Promise<0 | 1> {
   const secrets = new Secrets(host.mask);
   const warnings: string[] = [];
   const say = (level: 'info' | 'warning' | 'error', text: string): void => host.log(level, inert(secrets.redact(text)));
@@ -68,10 +68,11 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
       signal,
       clock: systemClock,
       network: networkFrom(env),
+      workerFile,
       env,
       sandbox: isSandbox(env),
       runUrl: host.runUrl,
-      redact: (text) => secrets.redact(text),
+      redact: (data) => secrets.redact(data),
       async saveFile(name, content) {
         const path = join(await mkdtemp(join(host.temporaryDirectory, 'image-actions-')), name);
         await writeFile(path, content);
@@ -82,6 +83,8 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
       },
     };
     result = await Promise.race([action.run(values, context), overdue]);
+    problems = result.problems ?? [];
+    if (problems.length > 0) outcome = 'failure';
   } catch (thrown) {
     const error: unknown = signal.aborted ? signal.reason : thrown;
     outcome = cancelled() ? 'cancelled' : 'failure';
@@ -92,12 +95,13 @@ export async function execute(action: Action, host: Host): Promise<0 | 1> {
       ];
       for (const line of (error as Error | undefined)?.stack?.split('\n') ?? []) log.info(line);
     }
-    for (const problem of problems) say('error', problem);
     const { outputs, summary } = soFar();
     const headline =
       outcome === 'cancelled' ? `Cancelled while trying to ${action.purpose}` : `Failed to ${action.purpose}`;
-    result = { outputs: { ...outputs, error: secrets.redact(problems.join('\n')) }, summary: { ...summary, headline } };
+    result = { outputs, summary: { ...summary, headline } };
   }
+  for (const problem of problems) say('error', problem);
+  if (outcome !== 'success') result.outputs = { ...result.outputs, error: secrets.redact(problems.join('\n')) };
 
   const report: Report = {
     ...result.summary,

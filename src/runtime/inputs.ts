@@ -93,6 +93,20 @@ export function sha256(description: string): Input<string> {
   };
 }
 
+/** The output that `origin` names. `read` gives undefined for a value that is not one. */
+export function json<T>(description: string, origin: string, read: (value: unknown) => T | undefined): Input<T> {
+  const parse = (value: string): T => {
+    let data: unknown;
+    try {
+      data = JSON.parse(value);
+    } catch {
+      data = undefined;
+    }
+    return read(data) ?? invalid(`must be ${origin}, unchanged.`);
+  };
+  return { description, required: true, parse };
+}
+
 export const dryRun = flag('Read, show the plan, and write nothing.');
 
 export const sandbox = flag(

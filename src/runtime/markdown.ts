@@ -50,12 +50,17 @@ function layOut(report: Report, most: number): string {
     ...bullets('⚠️ Warnings', report.warnings),
     ...(report.details ?? [])
       .filter(({ table }) => table.rows.length > 0)
-      .map(({ title, table }) => {
+      .map(({ title, table, open }) => {
         const label = title.replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`);
-        return `<details><summary>${label}</summary>\n\n${markdownTable(table, most)}\n\n</details>`;
+        return `<details${open ? ' open' : ''}><summary>${label}</summary>\n\n${markdownTable(table, most)}\n\n</details>`;
       }),
   ];
   return `${blocks.join('\n\n')}\n`;
+}
+
+/** With every row, for a file. */
+export function renderWholeMarkdown(report: Report): string {
+  return layOut(report, Number.POSITIVE_INFINITY);
 }
 
 export function renderMarkdown(report: Report): string {

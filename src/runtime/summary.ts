@@ -15,6 +15,8 @@ export interface Table {
 export interface Details {
   title: string;
   table: Table;
+  /** Not folded away. */
+  open?: boolean;
 }
 
 /** What an action says about its run. The hosts lay it out in this order. */

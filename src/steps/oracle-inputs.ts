@@ -1,6 +1,6 @@
 import { OCID_FORMS, SOURCE_TYPES } from '../oracle/image-source.ts';
 import { ARCHITECTURE_ALIASES } from '../oracle/naming.ts';
-import { parseReleaseJson, type Release } from '../oracle/release.ts';
+import { readRelease } from '../oracle/release.ts';
 import {
   choice,
   sha256 as digest,
@@ -8,16 +8,17 @@ import {
   flag,
   type Input,
   invalid,
+  json,
   optional,
   text,
   withDefault,
 } from '../runtime/inputs.ts';
 
-export const requiredRelease: Input<Release> = {
-  description: 'The `release` output of the step before.',
-  required: true,
-  parse: parseReleaseJson,
-};
+export const requiredRelease = json(
+  'The `release` output of the step before.',
+  'the `release` output of an earlier `oci-` step',
+  readRelease,
+);
 
 export const release = optional(requiredRelease);
 
