@@ -32,20 +32,26 @@ export function secretsOf(url: URL): string[] {
   return [url.search.slice(1), ...values, url.password, token].filter((secret) => secret.length >= 20);
 }
 
-/** Follows redirects from `from`, and also returns where they led. */
-async function get(
-  task: Task,
-  start: URL,
-  headers: Record<string, string>,
-  from = start,
-): Promise<HttpResponse & { url: URL }> {
-  const failed = `Failed to download \`${displayUrl(start)}\``;
+export interface Fetching {
+  method?: 'GET' | 'HEAD';
+  headers?: Record<string, string>;
+  /** Where to begin, when it is known where the URL redirects to. */
+  from?: URL;
+  /** How messages name the URL. */
+  name?: string;
+  send?: typeof request;
+}
+
+/** One attempt. Follows redirects, and also returns where they led. Any status but 200 and 206 is an error. */
+export async function follow(task: Task, start: URL, fetching: Fetching = {}): Promise<HttpResponse & { url: URL }> {
+  const { method = 'GET', headers, name = displayUrl(start), send = request } = fetching;
+  const failed = `Failed to download \`${name}\``;
   const login = Buffer.from(`${decodeSegment(start.username)}:${decodeSegment(start.password)}`).toString('base64');
-  let url = from;
+  let url = fetching.from ?? start;
   for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
     const sendLogin = start.username !== '' && url.origin === start.origin;
-    const response = await request(task, {
-      method: 'GET',
+    const response = await send(task, {
+      method,
       url,
       headers: { ...headers, 'accept-encoding': 'identity', ...(sendLogin && { authorization: `Basic ${login}` }) },
     });
@@ -169,12 +175,12 @@ export async function openResumable(task: Task, name: string, fetch: Fetcher): P
   };
 }
 
-export function openUrl(task: Task, url: URL): Promise<Source> {
+export function openUrl(task: Task, url: URL, fetching: Pick<Fetching, 'name' | 'send'> = {}): Promise<Source> {
   let mirror: URL | undefined;
-  return openResumable(task, displayUrl(url), async (headers) => {
+  return openResumable(task, fetching.name ?? displayUrl(url), async (headers) => {
+    const get = (from: URL): ReturnType<typeof follow> => follow(task, url, { ...fetching, headers, from });
     // Another mirror has another ETag for the same bytes, so a broken download first asks the one that it had.
-    const response =
-      (mirror && (await get(task, url, headers, mirror).catch(() => undefined))) ?? (await get(task, url, headers));
+    const response = (mirror && (await get(mirror).catch(() => undefined))) ?? (await get(url));
     mirror = response.url.href === url.href ? undefined : response.url;
     return response;
   });

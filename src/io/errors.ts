@@ -47,6 +47,16 @@ export async function unless<T>(statuses: number[], request: Promise<T>): Promis
   }
 }
 
+/** Resolves to the error when it is one that a user can act on. */
+export async function attempt<T>(work: Promise<T>): Promise<T | UserError> {
+  try {
+    return await work;
+  } catch (error) {
+    if (error instanceof UserError) return error;
+    throw error;
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

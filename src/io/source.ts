@@ -86,3 +86,13 @@ export async function peek(source: Source, length: number): Promise<{ head: Buff
   };
   return { head, whole: { ...source, read } };
 }
+
+/** The rest of a source, in buffers of `size` that the receiver may keep or transfer. */
+export async function* chunksOf(source: Source, size: number): AsyncGenerator<Buffer<ArrayBuffer>, void> {
+  for (;;) {
+    const buffer = Buffer.allocUnsafeSlow(size);
+    const length = await source.read(buffer);
+    if (length > 0) yield buffer.subarray(0, length);
+    if (length < size) return;
+  }
+}

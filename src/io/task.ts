@@ -44,6 +44,8 @@ export interface Task {
   network: Network;
   /** Hears of each change that a service has accepted, so that a step that fails later can still say it wrote. */
   onWrite?(): void;
+  /** The bundle's file for worker threads. Without it, their work is done on this thread. */
+  workerFile?: URL;
 }
 
 export type Environment = Readonly<Record<string, string | undefined>>;

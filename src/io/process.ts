@@ -1,0 +1,83 @@
+import { spawn } from 'node:child_process';
+import { UserError } from './errors.ts';
+import type { Environment, Task } from './task.ts';
+import { formatBytes, MIB } from './units.ts';
+
+export interface Invocation {
+  env: Environment;
+  input?: Uint8Array | string;
+  timeoutMs?: number;
+}
+
+export interface Finished {
+  /** Null when a signal ended it. */
+  status: number | null;
+  stdout: Buffer;
+  /** Its end. */
+  stderr: string;
+  timedOut: boolean;
+}
+
+export class MissingProgram extends UserError {}
+
+const LARGEST_OUTPUT = 64 * MIB;
+const KEPT_STDERR = 64 * 1024;
+
+/** Runs a program without a shell. Any exit status is a result. A timeout and a cancellation kill it. */
+export function runProgram(
+  task: Task,
+  program: string,
+  args: readonly string[],
+  invocation: Invocation,
+): Promise<Finished> {
+  task.signal.throwIfAborted();
+  const child = spawn(program, args, { env: invocation.env });
+  const stop = (): void => {
+    child.kill('SIGKILL');
+    // A grandchild may hold the pipes open.
+    child.stdout.destroy();
+    child.stderr.destroy();
+  };
+  const stdout: Buffer[] = [];
+  let size = 0;
+  let stderr = '';
+  let timedOut = false;
+  child.stdout.on('data', (chunk: Buffer) => {
+    size += chunk.length;
+    if (size > LARGEST_OUTPUT) stop();
+    else stdout.push(chunk);
+  });
+  child.stderr.setEncoding('utf8').on('data', (text: string) => {
+    stderr = (stderr + text).slice(-KEPT_STDERR);
+  });
+  // A program may exit without reading its input, and its status says why.
+  child.stdin.on('error', () => {}).end(invocation.input);
+  const expire = (): void => {
+    timedOut = true;
+    stop();
+  };
+  const timer = invocation.timeoutMs === undefined ? undefined : setTimeout(expire, invocation.timeoutMs);
+  task.signal.addEventListener('abort', stop);
+
+  return new Promise<Finished>((resolve, reject) => {
+    child.on('error', ({ code }: NodeJS.ErrnoException) => {
+      if (code === 'ENOENT') reject(new MissingProgram(`\`${program}\` is not installed, or not on \`PATH\`.`));
+      else reject(new UserError(`\`${program}\` cannot be started (${code}). Check its installation.`));
+    });
+    child.on('close', (status) => {
+      if (task.signal.aborted) reject(task.signal.reason);
+      else if (size > LARGEST_OUTPUT)
+        reject(new UserError(`\`${program}\` printed more than ${formatBytes(LARGEST_OUTPUT)}.`));
+      else resolve({ status, stdout: Buffer.concat(stdout), stderr, timedOut });
+    });
+  }).finally(() => {
+    clearTimeout(timer);
+    task.signal.removeEventListener('abort', stop);
+  });
+}
+
+/** The end of what a program complained of, on one line. */
+export function lastWords({ stderr }: Pick<Finished, 'stderr'>, lines = 8): string {
+  const said = stderr.split('\n').flatMap((line) => line.trim() || []);
+  return said.slice(-lines).join(' ').slice(-1500) || 'It gave no reason.';
+}
