@@ -19,6 +19,7 @@ for (const folder of [COMPILED, 'dist']) rmSync(folder, { recursive: true, force
 // Compiled first, so that the bundle does not depend on which TypeScript versions ncc can drive.
 execFileSync('node_modules/.bin/tsc', ['--noEmit', 'false', '--noCheck', '--outDir', COMPILED], { stdio: 'inherit' });
 cpSync('profiles', join(COMPILED, 'profiles'), { recursive: true });
+cpSync('src', join(COMPILED, 'src'), { recursive: true, filter: (path) => !path.endsWith('.ts') });
 const { code: entry, assets } = await ncc(resolve(COMPILED, 'src/main.js'), {
   cache: false,
   quiet: true,
@@ -34,13 +35,13 @@ for (const [name, { source }] of Object.entries({ ...assets, 'index.js': { sourc
   writeFileSync(join('dist', name), name.endsWith('.js') ? transformSync(source.toString(), options).code : source);
 }
 
-mkdirSync('dist/actions');
-for (const name of Object.keys(CATALOG)) {
-  writeFileSync(`dist/actions/${name}.js`, `import { runAction } from '../index.js';\n\nawait runAction('${name}');\n`);
+function stub(toDist: string, entry: string, argument: string): string {
+  const workerFile = `new URL('${toDist}/worker.js', import.meta.url)`;
+  return `import { ${entry} } from '${toDist}/index.js';\n\nawait ${entry}('${argument}', ${workerFile});\n`;
 }
+
+mkdirSync('dist/actions');
+for (const name of Object.keys(CATALOG)) writeFileSync(`dist/actions/${name}.js`, stub('..', 'runAction', name));
 const { version } = JSON.parse(readFileSync('package.json', 'utf8')) as { version: string };
-writeFileSync(
-  'dist/cli.js',
-  `#!/usr/bin/env node\nimport { runCli } from './index.js';\n\nawait runCli('${version}');\n`,
-  { mode: 0o755 },
-);
+writeFileSync('dist/cli.js', `#!/usr/bin/env node\n${stub('.', 'runCli', version)}`, { mode: 0o755 });
+writeFileSync('dist/worker.js', "import { runWorker } from './index.js';\n\nawait runWorker();\n");

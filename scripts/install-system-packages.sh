@@ -2,7 +2,11 @@
 # Installs the Debian packages that the system tests need, and any named as arguments.
 set -euo pipefail
 
-wanted=(radosgw ceph-mon ceph-osd python3-boto3 python3-yaml qemu-utils openssl shellcheck curl "$@")
+wanted=(
+  radosgw ceph-mon ceph-osd python3-boto3 python3-yaml qemu-utils openssl shellcheck curl
+  rpm createrepo-c python3-createrepo-c gnupg podman runc mmdebstrap xz-utils zstd
+  "$@"
+)
 
 if ! command -v apt-get >/dev/null; then
   echo "This needs Debian or Ubuntu. Elsewhere, install the equivalents of: ${wanted[*]}" >&2

@@ -46,7 +46,10 @@ export function actionsTable(actions: readonly Action[]): string {
 function keyRows(schema: JsonSchema, prefix: string): string[][] {
   return Object.entries(schema.properties ?? {}).flatMap(([key, inner]) => {
     if (typeof inner === 'boolean') return [];
-    if (inner.description === undefined) return keyRows(inner, `${prefix}${key}.`);
+    if (inner.description === undefined) {
+      const entry = inner.additionalProperties;
+      return typeof entry === 'object' ? keyRows(entry, `${prefix}${key}.*.`) : keyRows(inner, `${prefix}${key}.`);
+    }
     const byDefault = typeof inner.default === 'string' ? inner.default : JSON.stringify(inner.default ?? []);
     const shown = byDefault === '[]' || byDefault === '{}' ? '' : `\`${byDefault}\``;
     return [[`\`${prefix}${key}\``, schema.required?.includes(key) ? '**required**' : shown, inner.description]];

@@ -17,6 +17,9 @@ export const CATALOG: Record<string, () => Promise<{ default: Action }>> = {
   'oci-revision': () => import('../actions/oci-revision/index.ts'),
   doctor: () => import('../actions/doctor/index.ts'),
   notify: () => import('../actions/notify/index.ts'),
+  'release-check': () => import('../actions/release-check/index.ts'),
+  'release-plan': () => import('../actions/release-plan/index.ts'),
+  'release-report': () => import('../actions/release-report/index.ts'),
 };
 
 export async function loadAction(name: string): Promise<Action> {

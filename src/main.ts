@@ -6,12 +6,17 @@ process.noDeprecation = true;
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
 
 /** What each stub in `dist/actions/` calls. */
-export async function runAction(name: string): Promise<never> {
+export async function runAction(name: string, workerFile: URL): Promise<never> {
   const [action, { githubHost }] = await Promise.all([loadAction(name), import('./runtime/github-host.ts')]);
-  return exit(await execute(action, githubHost()));
+  return exit(await execute(action, githubHost(), workerFile));
 }
 
-export async function runCli(version: string): Promise<never> {
+export async function runCli(version: string, workerFile: URL): Promise<never> {
   const { main } = await import('./cli/program.ts');
-  return exit(await main(process.argv.slice(2), version));
+  return exit(await main(process.argv.slice(2), version, workerFile));
+}
+
+/** What `dist/worker.js` calls. A worker's own file would not survive bundling, so a thread enters here again. */
+export async function runWorker(): Promise<void> {
+  (await import('./rpm/parser-thread.ts')).serveParent();
 }
