@@ -38,6 +38,7 @@ export async function perform(name, inputs, env = {}, task = testTask()) {
     const { values, problems: bad } = readInputs(action.inputs, (key) => asText(inputs[key]));
     refuse(bad);
     result = await action.run(values, context);
+    problems = result.problems ?? [];
   } catch (error) {
     if (!(error instanceof UserError) && !task.signal.aborted) throw error;
     problems = error.problems ?? [error.message];

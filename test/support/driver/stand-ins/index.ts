@@ -2,6 +2,7 @@ import { refuse } from '../expressions.ts';
 import { downloadArtifact, uploadArtifact } from './artifacts.ts';
 import { configureAwsCredentials } from './aws-credentials.ts';
 import { checkout } from './checkout.ts';
+import { setupQemu } from './qemu.ts';
 import type { StandIn } from './stand-in.ts';
 
 const standIns: Record<string, StandIn> = {
@@ -9,6 +10,7 @@ const standIns: Record<string, StandIn> = {
   'actions/download-artifact': downloadArtifact,
   'actions/upload-artifact': uploadArtifact,
   'aws-actions/configure-aws-credentials': configureAwsCredentials,
+  'docker/setup-qemu-action': setupQemu,
 };
 
 export function findStandIn(uses: string, inputs: string[]): { standIn: StandIn; major: number } {
