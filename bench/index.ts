@@ -2,6 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { ROUNDS, type Row } from './measure.ts';
 import { fullRelease, oracleScale, urlToObjectStorage } from './oracle.ts';
+import { metadataChecks, metadataScale } from './release-check.ts';
 import { manyFiles, oneLargeFile, s3Scale } from './s3.ts';
 
 const BENCHMARKS: Record<string, (scratch: string) => Promise<Row[]>> = {
@@ -11,6 +12,8 @@ const BENCHMARKS: Record<string, (scratch: string) => Promise<Row[]>> = {
   'oracle-release': fullRelease,
   's3-scale': s3Scale,
   'oracle-scale': oracleScale,
+  'release-check': metadataChecks,
+  'release-scale': metadataScale,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
