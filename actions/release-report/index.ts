@@ -12,7 +12,7 @@ export default defineAction({
   description: 'Merge the results of several `release-check` jobs into one summary and one set of reports.',
   manual:
     'It fails when a check failed, when nothing was checked, and when a result that `plan` expects is missing. Without `plan` it cannot know of a job that left no file. Where a check ran twice, the later run counts. See [Checking a release](../../docs/release-checks.md#the-workflow).',
-  example: { directory: 'results', plan: '${{ needs.plan.outputs.plan }}' },
+  example: { directory: 'results' },
   purpose: 'report on the release',
   inputs: {
     directory: text('The folder with the `results` files of `release-check`. Subfolders are searched too.'),

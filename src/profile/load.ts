@@ -51,7 +51,7 @@ export async function loadProfile(reference: string): Promise<Profile> {
       `The profile \`${reference}\` is neither built in (${builtIn}) nor a file. Check the path, and that the repository is checked out.`,
     );
   }
-  file ??= parseYaml(await readText(reference), reference);
+  file ??= parseYaml(await readText(reference, { verbatim: true }), reference);
   if (!isMapping(file.data))
     throw new UserError(
       `\`${reference}\` is not a profile. Start it with \`extends:\`, \`oracle:\` or \`release-check:\`.`,

@@ -51,7 +51,7 @@ const oracleFields = z.strictObject({
     ),
   shapes: shapeRulesSchema.prefault({}),
   username: text.default('opc').describe('The login user that the listing shows.'),
-  'allow-snapshots': boolean.default(true).describe('Whether customers may take snapshots.'),
+  'allow-snapshots': boolean.prefault(true).describe('Whether customers may take snapshots.'),
   terms: text.optional().describe('The name of the terms to use. Without it, the newest active terms are taken.'),
   headline: text.optional().describe("The listing's headline. Without it, the published one stays."),
   tagline: text.optional().describe("The listing's tagline. Without it, the published one stays."),

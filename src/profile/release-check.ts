@@ -44,7 +44,7 @@ const source = z.strictObject({
       'By major version: one unsigned repository for each architecture, laid over the root. It is what the metadata checks read.',
     ),
   'is-live': boolean
-    .default(true)
+    .prefault(true)
     .describe('Whether the URLs in the shipped `.repo` files are meant to serve this release already.'),
   'iso-index': template.optional().describe('The page that lists the ISOs, for `iso-presence`.'),
   'iso-names': z
@@ -61,10 +61,10 @@ const arch = z.strictObject({
   image: template.optional().describe('Another container image for this architecture.'),
   'previous-image': template.optional().describe('Another image for `upgrade` to start from.'),
   forcearch: boolean
-    .default(true)
+    .prefault(true)
     .describe("Whether dnf on another architecture can resolve for this one. If not, `resolve` uses this one's image."),
   'mirror-query': text.optional().describe('A query that its mirrorlist URLs need.'),
-  'upgrade-timeout': amount.default(240).describe('Minutes that an upgrade may take.'),
+  'upgrade-timeout': amount.prefault(240).describe('Minutes that an upgrade may take.'),
   skip: skips.describe('Checks that do not apply to this architecture, each with the reason.'),
 });
 
@@ -127,7 +127,7 @@ const fields = z.strictObject({
     .strictObject({
       url: template.default('{root}/isos/{arch}').describe('The folder with the ISOs and `CHECKSUM`.'),
       kinds: names.min(1).describe('The kinds of ISO that must exist.'),
-      'least-mib': amount.default(100).describe('The size below which an ISO counts as broken.'),
+      'least-mib': amount.prefault(100).describe('The size below which an ISO counts as broken.'),
     })
     .optional(),
   image: template.optional().describe('The container image with dnf, for `resolve` and `os-release`.'),

@@ -8,7 +8,7 @@ export type OutputValue = string | number | boolean | object | undefined;
 export interface Result<O extends string> {
   outputs: Partial<Record<O, OutputValue>>;
   summary: Summary;
-  /** For a run that did its work and found something wrong. Any of these fails the step, under its own headline. */
+  /** For a run that did its work and found something wrong. Any of these fails the step. The summary must tell of them. */
   problems?: readonly string[];
 }
 

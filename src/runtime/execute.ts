@@ -106,7 +106,7 @@ export async function execute(action: Action, host: Host, workerFile: URL): Prom
   const report: Report = {
     ...result.summary,
     outcome,
-    problems,
+    problems: result.problems ? [] : problems,
     modes: [
       ...(values.sandbox || isSandbox(env) ? ['Sandbox'] : []),
       ...(values.dryRun || result.summary.dryRun ? ['Dry run'] : []),

@@ -52,7 +52,12 @@ export async function reportChecks(
   const stem = await claimName(folder, results);
   const outputs = { results: `${stem}.json`, markdown: `${stem}.md`, junit: `${stem}.xml` };
   const whole = summarizeChecks(results, Number.POSITIVE_INFINITY);
-  const markdown = renderWholeMarkdown({ ...whole, outcome: results.ok ? 'success' : 'failure', modes: [], problems });
+  const markdown = renderWholeMarkdown({
+    ...whole,
+    outcome: results.ok ? 'success' : 'failure',
+    modes: [],
+    problems: [],
+  });
   const origin = `Finished at ${results.finished}${context.runUrl ? `, in [this run](${context.runUrl})` : ''}.`;
   await writeFile(outputs.markdown, `${markdown}\n${origin}\n`).catch(fileError(outputs.markdown));
   await writeFile(outputs.junit, renderJunit(results)).catch(fileError(outputs.junit));

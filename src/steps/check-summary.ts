@@ -1,6 +1,7 @@
 import { ALL_ARCHES, CHANGES } from '../checks/ids.ts';
 import { findingLine } from '../checks/junit.ts';
 import { type CheckResult, checkedAnything, type Finding, labelOf, type Results } from '../checks/results.ts';
+import { displayUrl } from '../io/download.ts';
 import { groupBy, unique } from '../io/groups.ts';
 import { httpUrl } from '../io/http.ts';
 import { count } from '../io/units.ts';
@@ -76,7 +77,8 @@ function grid(results: Results): Table {
 }
 
 function link(url: string | undefined): Cell {
-  return url && httpUrl(url) ? { text: url.replace(/\/+$/, '').split('/').at(-1) ?? '', url } : code(url);
+  const address = httpUrl(url ?? '');
+  return address ? { text: displayUrl(address).replace(/^\w+:\/\//, ''), url: address.href } : code(url);
 }
 
 /** An even share for each architecture, so that one with thousands of findings does not hide the others. */
@@ -93,14 +95,17 @@ function withRest(table: Table, total: number): Table {
 function findingsTable(row: Row, pick: (result: CheckResult) => Finding[], most: number): Table {
   const lists = row.map((result) => pick(result).map((finding) => ({ ...finding, arch: result.arch })));
   const shown = sample(lists, most);
+  // Whole digests would push the other columns off a job's page.
+  const value = (text: string | undefined): string =>
+    code(Number.isFinite(most) ? text?.replace(/^(\w+:[0-9a-f]{12})[0-9a-f]{20,}$/, '$1…') : text);
   const fields: Record<string, (finding: (typeof shown)[number], index: number) => Cell> = {
     Architecture: ({ arch }) => (arch === ALL_ARCHES ? '' : arch),
     // Named once for each group.
     Source: ({ source }, index) => (source === shown[index - 1]?.source ? '' : code(source)),
     Package: (finding) => code(finding.package),
     Finding: ({ message }) => message,
-    Expected: ({ expected }) => code(expected),
-    Actual: ({ actual }) => code(actual),
+    Expected: ({ expected }) => value(expected),
+    Actual: ({ actual }) => value(actual),
     URL: ({ url }) => link(url),
   };
   const filled = Object.entries(fields).filter(([, cell]) =>

@@ -60,7 +60,7 @@ it('merges jobs into a grid, and writes the three reports under one timestamp', 
     '| Check | s390x | x86_64 | Across all |\n|-|-|-|-|\n| `resolve` | ❌ 1 |  |  |\n| `mirrorlist` |  | ✅ |  |',
   );
   expect(merged.summary).toContain(
-    '| s390x | `a-1-1.s390x` | Broken. | `x` | `y` | [a.rpm](https://example.invalid/a.rpm) |',
+    '| s390x | `a-1-1.s390x` | Broken. | `x` | `y` | [example.invalid/a.rpm](https://example.invalid/a.rpm) |',
   );
   expect(merged.task.lines.slice(0, 2)).toEqual([
     'FAIL resolve: 1 finding on s390x',

@@ -44,3 +44,13 @@ it('drops a bracketed part whose placeholder is empty, and escapes only the valu
   expect(fill('OS [LTS] {v}[ ({name})]', { v: '9' })).toBe('OS [LTS] 9');
   expect(fill('<b>{v}[ ({name})]</b>', { v: '9', name: '<i>{v}' }, escapeHtml)).toBe('<b>9 (&#60;i&#62;{v})</b>');
 });
+
+it('takes a comment in a legacy code page, but no value, which would reach the listing garbled', async () => {
+  const save = (text) =>
+    writeFile(
+      'p.yml',
+      Buffer.concat([Buffer.from('extends: almalinux\noracle:\n  tagline: é\n'), Buffer.from(text, 'latin1')]),
+    );
+  expect(await loadOracleProfile(save('  headline: a # \xe9\n'))).toMatchObject({ tagline: 'é', headline: 'a' });
+  await expect(loadOracleProfile(save('  headline: \xe9\n'))).rejects.toThrow(/line 4 .* Save the file as UTF-8/);
+});

@@ -49,7 +49,7 @@ export async function perform(name, inputs, env = {}, task = testTask()) {
     ...result.summary,
     outcome: problems.length ? 'failure' : 'success',
     modes: [],
-    problems,
+    problems: result.problems ? [] : problems,
   };
   return {
     outputs: Object.fromEntries(Object.keys(action.outputs).map((key) => [kebab(key), result.outputs[key]])),

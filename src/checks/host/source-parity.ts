@@ -27,7 +27,7 @@ export function compareSources(
     const odd = twins.find(({ digest }) => digest !== rpm.digest);
     if (odd) {
       findings.push({
-        message: `The same build has other bytes in ${other}: \`${urlOf(odd)}\`.`,
+        message: `The same build has other bytes in \`${odd.repo.name}\` of ${other}.`,
         package: nevraOf(rpm),
         source: sourceOf(rpm)?.name,
         url: urlOf(rpm),
