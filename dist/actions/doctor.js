@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('doctor');
+await runAction('doctor', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('notify');
+await runAction('notify', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-artifact');
+await runAction('oci-artifact', new URL('../worker.js', import.meta.url));

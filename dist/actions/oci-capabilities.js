@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-capabilities');
+await runAction('oci-capabilities', new URL('../worker.js', import.meta.url));

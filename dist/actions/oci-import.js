@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-import');
+await runAction('oci-import', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-resolve');
+await runAction('oci-resolve', new URL('../worker.js', import.meta.url));

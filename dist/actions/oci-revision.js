@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-revision');
+await runAction('oci-revision', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-shapes');
+await runAction('oci-shapes', new URL('../worker.js', import.meta.url));

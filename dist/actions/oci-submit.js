@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-submit');
+await runAction('oci-submit', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-summary');
+await runAction('oci-summary', new URL('../worker.js', import.meta.url));

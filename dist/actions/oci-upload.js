@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('oci-upload');
+await runAction('oci-upload', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('publish');
+await runAction('publish', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('release-parse');
+await runAction('release-parse', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('s3-fetch');
+await runAction('s3-fetch', new URL('../worker.js', import.meta.url));

@@ -1,3 +1,3 @@
 import { runAction } from '../index.js';
 
-await runAction('s3-publish');
+await runAction('s3-publish', new URL('../worker.js', import.meta.url));
