@@ -57,7 +57,10 @@ export async function compareWithPrevious(
     // A repository that cannot be read would falsify the list.
     if (findings.some(({ warning }) => !warning)) return { examined: 'Nothing', findings, changes: [] };
 
-    const changes = listChanges(arch, before.packages, after.packages);
+    // The root under a flat repository is still the release before, whose newer build would hide a downgrade.
+    const rebuilt = new Set(after.packages.filter(({ repo }) => repo.url === flat?.url).map(({ name }) => name));
+    const current = after.packages.filter(({ name, repo }) => repo.url === flat?.url || !rebuilt.has(name));
+    const changes = listChanges(arch, before.packages, current);
     const of = (kind: Change['kind']): Change[] => changes.filter((change) => change.kind === kind);
     const downgrades = of('downgraded').map(
       (change): Finding => ({

@@ -36,5 +36,10 @@ export function splitIntoJobs(target: Target, plan: Plan): Job[] {
       emulate: emulated ? platform : '',
     };
   });
+  // An architecture whose checks are all skipped has no job, and is still to be compared with the previous release.
+  const [first] = jobs;
+  if (first && !groups.has('') && plan.cells.some(({ check }) => check === CHANGES)) {
+    first.arches = [first.arches, ...target.arches.filter((arch) => !groups.has(arch))].join();
+  }
   return jobs.toSorted((a, b) => Number(b.name === 'host') - Number(a.name === 'host'));
 }

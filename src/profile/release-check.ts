@@ -87,6 +87,7 @@ const major = z.strictObject({
     .record(text, names)
     .default({})
     .describe('By architecture: repositories that the mirror service does not know.'),
+  'may-be-empty': names.default([]).describe('Repositories that have packages on some architectures only.'),
   'allow-unresolved': z
     .array(z.union([text, names.min(2)]))
     .default([])

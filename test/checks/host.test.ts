@@ -149,6 +149,17 @@ describe('the previous release', () => {
     expect(result.summary).toContain('1 package downgraded');
   });
 
+  it('sees a downgrade in a flat repository, though the root under it has the newer build', async () => {
+    await release.publish('BaseOS', 's390x', change('libcore', { version: '1.1' }), 'pulp');
+    const result = await check(release, {
+      source: 'pulp',
+      checks: 'release-parity',
+      arches: 's390x',
+      previous: '10.0',
+    });
+    expect(result.changes[0]).toMatchObject({ kind: 'downgraded', package: 'libcore.s390x', to: '1.1-1' });
+  });
+
   it('is found in the vault, or at a URL', async () => {
     const inVault = await check(release, { checks: 'release-parity', arches: 'i686', previous: '10.0' });
     expect(inVault.results.at(-1).detail).toMatch(/1 removed, 1 added, 3 upgraded since .*vault/);

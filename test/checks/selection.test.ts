@@ -204,3 +204,14 @@ it('excuses a group of packages only for a conflict that leaves one of them inst
   expect(left([{ name: 'a', broken: 'x' }], ['b'])).toEqual(['a']);
   expect(left([{ name: 'a' }, { name: 'b' }], [])).toEqual(['a', 'b']);
 });
+
+it('gives some job the changes of an architecture whose checks are all skipped', async () => {
+  const { outputs } = await plan({
+    source: 'stable',
+    version: '10.1',
+    checks: 'container',
+    arches: 'x86_64,i686',
+    previous: '10.0',
+  });
+  expect(outputs.jobs).toMatchObject([{ name: 'x86_64', arches: 'x86_64,i686', changes: true }]);
+});

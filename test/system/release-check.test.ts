@@ -224,8 +224,21 @@ describe('resolve', () => {
       Object.assign(profile.majors[10], { 'allow-unresolved': [['vi', 'emacs'], 'nano'] }),
     );
     const result = await check({ checks: 'resolve', arches: 's390x' });
-    expect(result.findings).toMatchObject([{ package: 'nano', warning: true }]);
+    expect(result.findings).toMatchObject([
+      { package: 'zones-2026a-1.noarch', message: expect.stringContaining('new-zones-1-1.noarch'), warning: true },
+      { package: 'nano', warning: true },
+    ]);
     expect(result.code).toBe(0);
+  });
+
+  it('does not excuse two broken packages that obsolete each other', async () => {
+    const twin = (name, other) => rpm(name, '1', 'noarch', { obsoletes: [other], requires: ['gone'] });
+    await release.publish('CRB', 's390x', add(twin('castor', 'pollux'), twin('pollux', 'castor')));
+    const { findings } = await check({ checks: 'resolve', arches: 's390x' });
+    expect(findings.filter(({ warning }) => !warning).map((finding) => finding.package)).toEqual([
+      'castor-1-1.noarch',
+      'pollux-1-1.noarch',
+    ]);
   });
 
   it("takes dependencies from other people's repositories, and does not judge those", async () => {

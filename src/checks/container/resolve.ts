@@ -25,7 +25,17 @@ export interface Skipped {
   needsDisabled?: true;
 }
 
-type Reply = { arch: string } & ({ error: string } | { total: number; skipped: Skipped[]; present: string[] });
+interface Solved {
+  total: number;
+  skipped: Skipped[];
+  present: string[];
+  /** Not tried, since another package obsoletes them. */
+  replaced: (Skipped & { by: string })[];
+  /** How many are in module streams that are not the default. */
+  hidden: number;
+}
+
+type Reply = { arch: string } & ({ error: string } | Solved);
 
 interface Job {
   arch: string;
@@ -144,10 +154,19 @@ export const resolve: Check = (context, arches) => {
     if (reply.total === 0) findings.push({ message: 'The repositories have no package for this architecture.' });
 
     const { left, unused } = applyAllowList(reply.skipped, reply.present, allowed);
-    const skipped = left.map((rpm): Finding => {
+    const about = (rpm: Skipped): Partial<Finding> => {
       const repo = repos[job.repos.findIndex(({ id }) => id === rpm.repo)];
-      return { ...reasonOf(rpm), package: rpm.nevra, url: repo && urlIn(repo, rpm.location) };
-    });
+      return { package: rpm.nevra, url: repo && urlIn(repo, rpm.location) };
+    };
+    const skipped = left.map((rpm): Finding => ({ ...about(rpm), ...reasonOf(rpm) }));
+    const replaced = reply.replaced.map(
+      (rpm): Finding => ({
+        ...about(rpm),
+        message: `It was not tried, since \`${rpm.by}\` obsoletes it.`,
+        warning: true,
+      }),
+    );
+    const hidden = reply.hidden > 0 ? `, and not the ${count(reply.hidden, 'package')} of other module streams` : '';
     const stale = unused.map(
       (names): Finding => ({
         message: 'It is not skipped here. If that holds for every architecture, remove it from `allow-unresolved`.',
@@ -156,8 +175,8 @@ export const resolve: Check = (context, arches) => {
       }),
     );
     return {
-      examined: `${count(reply.total, 'package')} in ${count(job.selected.length, 'repository')}`,
-      findings: [...findings, ...skipped, ...(target.hasAllRepos ? stale : [])],
+      examined: `${count(reply.total, 'package')} in ${count(job.selected.length, 'repository')}${hidden}`,
+      findings: [...findings, ...skipped, ...replaced, ...(target.hasAllRepos ? stale : [])],
     };
   });
 };

@@ -29,20 +29,44 @@ export function parseChecksums(text: string): Checksums {
 }
 
 const RESPIN = '<N>';
+const ANYTHING = '*';
 
-/** The names that a source's ISOs must have. In one, `<N>` stands for any number. */
+/** The names that a source's ISOs must have. In one, `<N>` stands for any number and `*` for any text. */
 function expectedNames(target: Target, arch: string, templates: readonly string[]): string[] {
   const kinds = target.profile.iso?.kinds ?? [];
   return kinds.flatMap((kind) => templates.map((template) => target.expand(template, arch, { kind, respin: RESPIN })));
 }
 
 function matches(expected: string, name: string): boolean {
-  const pattern = expected.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll(RESPIN, '\\d+');
+  const pattern = expected
+    .replace(/[\\^$.+?()[\]{}|]/g, '\\$&')
+    .replaceAll(RESPIN, '\\d+')
+    .replaceAll(ANYTHING, '.*');
   return new RegExp(`^${pattern}$`).test(name);
 }
 
 const folderOf = (target: Target, arch: string): string =>
   target.expand(target.profile.iso?.url ?? '', arch).replace(/\/+$/, '');
+
+const leastSize = (target: Target): number => Math.max(1, Math.ceil((target.profile.iso?.['least-mib'] ?? 0) * MIB));
+
+/** All names of one kind are one image, so a `latest` that was left on the release before is found. */
+function aliasFindings(target: Target, arch: string, { digests }: Checksums): Finding[] {
+  const names = [...digests.keys()].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  return (target.profile.iso?.kinds ?? []).flatMap((kind) => {
+    const [first = '', ...others] = target.sourceSettings['iso-names'].flatMap(
+      (template) =>
+        names.findLast((name) => matches(target.expand(template, arch, { kind, respin: RESPIN }), name)) ?? [],
+    );
+    return others
+      .filter((name) => digests.get(name) !== digests.get(first))
+      .map((name) => ({
+        message: `\`${name}\` is another image than \`${first}\`.`,
+        expected: digests.get(first),
+        actual: digests.get(name),
+      }));
+  });
+}
 
 async function sizeFindings(
   { web }: CheckContext,
@@ -81,17 +105,13 @@ export const isoChecksums = perArch(async (context, arch) => {
   const names = [...checksums.digests.keys()];
   // A validly signed list of the last release must not pass for this one's.
   const versioned = target.sourceSettings['iso-names'].filter((template) => template.includes('{version}'));
-  const absent =
-    versioned.length > 0
-      ? expectedNames(target, arch, versioned).filter((expected) => !names.some((name) => matches(expected, name)))
-      : expectedNames(target, arch, ['*-{kind}.iso']).filter(
-          (expected) => !names.some((name) => name.endsWith(expected.slice(1))),
-        );
+  const required = expectedNames(target, arch, versioned.length > 0 ? versioned : ['*-{major}*{arch}-{kind}.iso']);
+  const absent = required.filter((expected) => !names.some((name) => matches(expected, name)));
 
   const probes = [...checksums.digests].map(([name, digest]) => {
     const iso = `${folder}/${encodeURIComponent(name)}`;
     return probe({ message: '`CHECKSUM` lists a file that is not there.', url: iso }, async () => {
-      const findings = await sizeFindings(context, iso, checksums.sizes.get(name), 1);
+      const findings = await sizeFindings(context, iso, checksums.sizes.get(name), leastSize(target));
       if (findings.length === 0 && options.hashIsos) await hashIso(context, iso, name, digest);
       return findings;
     });
@@ -106,6 +126,7 @@ export const isoChecksums = perArch(async (context, arch) => {
         actual: line,
       })),
       ...absent.map((expected) => ({ message: '`CHECKSUM` lacks an ISO.', url, expected, actual: 'not listed' })),
+      ...aliasFindings(target, arch, checksums).map((finding) => ({ ...finding, url })),
       ...(await gather(probes)),
     ],
   };
@@ -137,14 +158,13 @@ export const isoPresence = perArch(async (context, arch) => {
   ]);
   if (noIndex.length > 0) return { examined: 'No ISO', findings: noIndex };
 
-  const least = Math.max(1, Math.ceil((target.profile.iso?.['least-mib'] ?? 0) * MIB));
   const absent = expectedNames(target, arch, target.sourceSettings['iso-names']).filter(
     (expected) => !listed.some((name) => matches(expected, name)),
   );
   const probes = listed.map((name) => {
     const iso = url + encodeURIComponent(name);
     return probe({ message: 'The index lists an ISO that is not there.', url: iso }, () =>
-      sizeFindings(context, iso, sizes.get(name), least),
+      sizeFindings(context, iso, sizes.get(name), leastSize(target)),
     );
   });
   if (listed.length === 0 && absent.length === 0) absent.push('*.iso');

@@ -55,7 +55,10 @@ function staleness(message: string, url: string, repo: Repository, origin: Buffe
   return copy.equals(origin) ? [] : [{ message, url, expected: describe(origin, repo), actual: describe(copy, repo) }];
 }
 
-/** Two of the first three must be current, or one of fewer. A mirror that the others make up for is a warning. */
+/**
+ * Two of the first three must be current, or one of fewer. dnf passes over a dead mirror, so the others can make up for
+ * one. It installs from a stale one, which always fails.
+ */
 async function mirrorFindings(
   { web }: CheckContext,
   repo: Repository,
@@ -64,21 +67,18 @@ async function mirrorFindings(
 ): Promise<Finding[]> {
   const urls = mirrors.filter(httpUrl).slice(0, PROBED).map(repomdUrl);
   if (urls.length === 0) return [{ message: `No mirror of \`${repo.name}\` has an http or https URL.` }];
+  const stale = `A mirror of \`${repo.name}\` is stale.`;
   const outcomes = await Promise.all(
     urls.map((url) =>
       probe({ message: `A mirror of \`${repo.name}\` serves no repository.`, url }, async () =>
-        staleness(
-          `A mirror of \`${repo.name}\` is stale.`,
-          url,
-          repo,
-          origin,
-          url === repomdUrl(repo.url) ? origin : await web.bytesFromMirror(url),
-        ),
+        staleness(stale, url, repo, origin, url === repomdUrl(repo.url) ? origin : await web.bytesFromMirror(url)),
       ),
     ),
   );
   const enough = outcomes.filter((findings) => findings.length === 0).length >= (urls.length < PROBED ? 1 : 2);
-  return outcomes.flat().map((finding) => (enough ? { ...finding, warning: true } : finding));
+  return outcomes
+    .flat()
+    .map((finding) => (enough && finding.message !== stale ? { ...finding, warning: true } : finding));
 }
 
 async function repoFindings(context: CheckContext, shipped: Shipped, repo: Repository): Promise<Finding[]> {
@@ -124,7 +124,6 @@ async function repoFindings(context: CheckContext, shipped: Shipped, repo: Repos
     .map(repomdUrl)
     .map((base) =>
       probe({ message: `The \`baseurl\` of \`[${section.id}]\` serves no repository.`, url: base }, async () => {
-        // It names only the major version, so it may rightly serve another minor one.
         const differs = staleness(
           `The \`baseurl\` of \`[${section.id}]\` serves other metadata than this release.`,
           base,
@@ -132,6 +131,8 @@ async function repoFindings(context: CheckContext, shipped: Shipped, repo: Repos
           origin,
           await web.bytes(base),
         );
+        // A beta or a staging copy rightly ships the address of the public server, which has the release before it.
+        if (!target.baseUrl && new URL(base).host === new URL(repo.url).host) return differs;
         return differs.map((finding): Finding => ({ ...finding, warning: true }));
       }),
     );

@@ -1,4 +1,5 @@
-import { parseBoolean } from '../../io/text.ts';
+import { httpUrl } from '../../io/http.ts';
+import { decodeText, parseBoolean } from '../../io/text.ts';
 import { count } from '../../io/units.ts';
 import { nevraOf, urlOf } from '../../rpm/package.ts';
 import { contentOf, type Files } from '../../rpm/payload.ts';
@@ -31,6 +32,24 @@ function settingFindings({ id, options }: Section): Finding[] {
   return findings;
 }
 
+/** A repository of the profile, or its sources or debug packages. */
+function isOurs({ target }: CheckContext, arch: string, { id }: Section): boolean {
+  return target.allRepos(arch).some(({ name }) => name.toLowerCase() === id.replace(/-(source|debuginfo|debug)$/, ''));
+}
+
+/** No other check looks at such a section, and dnf fails for every user if it is dead. */
+function strangerFindings(context: CheckContext, shipped: Shipped, { id, options }: Section): Promise<Finding[]> {
+  const message = `\`[${id}]\` is enabled, but is no repository of the profile, so its content is not checked.`;
+  const url = shipped.expand(options.get('mirrorlist') ?? options.get('metalink') ?? '');
+  return probe({ message: `\`[${id}]\` is enabled, and its mirrors cannot be listed.`, url }, async () => {
+    const listed =
+      !url ||
+      !context.target.sourceSettings['is-live'] ||
+      /^[^#]*\w:\/\//m.test(decodeText(await context.web.bytes(url)));
+    return listed ? [{ message, warning: true }] : [{ message: `\`[${id}]\` is enabled, and has no mirror.`, url }];
+  });
+}
+
 /** A key file must be installed, and a repository of this release must be given the key that signs it. */
 async function keyFindings(context: CheckContext, arch: string, shipped: Shipped): Promise<Finding[]> {
   const { packages } = context.target.profile;
@@ -39,7 +58,6 @@ async function keyFindings(context: CheckContext, arch: string, shipped: Shipped
   const builds = await Promise.all(names.map((name) => newestBuild(context, arch, name)));
   const contents = await Promise.all(builds.flatMap((rpm) => (rpm ? filesOf(context, rpm) : [])));
   const files: Files = new Map([shipped.files, ...contents].flatMap((each) => [...each]));
-  const ours = context.target.allRepos(arch).map(({ name }) => sectionFor(shipped, name));
 
   return gather(
     shipped.sections.map(async (section): Promise<Finding[]> => {
@@ -53,10 +71,10 @@ async function keyFindings(context: CheckContext, arch: string, shipped: Shipped
           actual: `not in ${names.join(' or ')}`,
         }));
       }
-      if (!ours.includes(section) || paths.length < keys.length) return [];
-      const held = (
-        await Promise.all(paths.map((path) => fingerprintsIn(contentOf(files, path) ?? Buffer.alloc(0))))
-      ).flat();
+      if (!isOurs(context, arch, section)) return [];
+      const fetched = await Promise.all(keys.filter(httpUrl).map((url) => context.web.bytes(url)));
+      const given = [...paths.flatMap((path) => contentOf(files, path) ?? []), ...fetched];
+      const held = (await Promise.all(given.map(fingerprintsIn))).flat();
       if (held.some((fingerprint) => pins.includes(fingerprint))) return [];
       return [
         {
@@ -95,7 +113,12 @@ export const reposPackage = perArch(async (context, arch) => {
         ),
       ),
   );
-  const fetched = await gather([probe({}, () => keyFindings(context, arch, shipped)), ...probes]);
+  const strangers = sections
+    .filter(
+      (section) => isEnabled(section) && !target.allRepos(arch).some(({ name }) => name.toLowerCase() === section.id),
+    )
+    .map((section) => strangerFindings(context, shipped, section));
+  const fetched = await gather([probe({}, () => keyFindings(context, arch, shipped)), ...probes, ...strangers]);
   const findings = [...missing, ...twice, ...sections.flatMap(settingFindings), ...fetched];
   return {
     examined: `${count(sections.length, 'section')} in \`${nevraOf(rpm)}\``,

@@ -58,6 +58,25 @@ export const HOST_FAULTS = [
   ],
   [
     'repos-package',
+    'a key URL that leads nowhere',
+    (r) => r.publish('BaseOS', 's390x', editRepoFile(`file://${KEY_PATH}`, r.site.url('no-key'))),
+    's390x',
+    ['no-key', '404'],
+  ],
+  [
+    'repos-package',
+    'an enabled section of no known repository, with a dead mirrorlist',
+    (r) =>
+      r.publish(
+        'BaseOS',
+        's390x',
+        editRepoFile('[sap]', `[testing]\nmirrorlist=${r.site.url('testing')}\ngpgcheck=1\n[sap]`),
+      ),
+    's390x',
+    ['[testing]', 'HTTP 404'],
+  ],
+  [
+    'repos-package',
     'a dead base URL',
     (r) => r.publish('BaseOS', 's390x', editRepoFile('/AppStream/', '/AppSteam/')),
     's390x',
@@ -84,10 +103,24 @@ export const HOST_FAULTS = [
 
   [
     'mirrorlist',
-    'two stale mirrors of three',
-    (r) => staleMirrors(r, r.mirrors.slice(1)),
+    'one stale mirror of three',
+    (r) => staleMirrors(r, r.mirrors.slice(2)),
     's390x',
-    ['stale', 'mirror2/10.1/BaseOS/s390x', 'mirror3/'],
+    ['stale', 'mirror3/10.1/BaseOS/s390x'],
+  ],
+  [
+    'mirrorlist',
+    'two dead mirrors of three',
+    (r) => r.mirrors.slice(1).map((mirror) => r.site.set(`${mirror}/CRB/s390x/os/repodata/repomd.xml`, 404)),
+    's390x',
+    ['mirror2/10.1/CRB/s390x', 'mirror3/'],
+  ],
+  [
+    'mirrorlist',
+    'a base URL that serves the release before',
+    (r) => r.publish('BaseOS', 's390x', editRepoFile('$releasever/AppStream', '10.0/AppStream')),
+    's390x',
+    ['[appstream]', 'other metadata'],
   ],
   [
     'mirrorlist',
@@ -175,6 +208,21 @@ export const HOST_FAULTS = [
   ],
   [
     'iso-checksums',
+    'a compose with the list of another architecture',
+    (r) => r.site.set(r.isoUrl('s390x', 'CHECKSUM', 'pungi'), r.site.get(r.isoUrl('x86_64', 'CHECKSUM'))),
+    's390x',
+    ['s390x-dvd.iso', 'not listed'],
+    { source: 'pungi' },
+  ],
+  [
+    'iso-checksums',
+    'a latest ISO that is another image',
+    (r) => r.publishIsos('s390x', (text) => text.replace(/(latest-s390x-dvd.iso\) = )\w+/, `$1${'a'.repeat(64)}`)),
+    's390x',
+    ['AlmaLinux-10-latest-s390x-dvd.iso', 'another image'],
+  ],
+  [
+    'iso-checksums',
     'a listed ISO that is gone',
     (r) => r.site.remove(r.isoUrl('s390x', DVD)),
     's390x',
@@ -226,6 +274,20 @@ export const HOST_FAULTS = [
     },
     's390x',
     ['CRB/s390x', 'not by the pinned key'],
+  ],
+  [
+    'repomd-signature',
+    'an emptied repository',
+    (r) => r.publish('CRB', 's390x', () => []),
+    's390x',
+    ['CRB/s390x', 'is empty'],
+  ],
+  [
+    'repomd-signature',
+    'the packages of another architecture',
+    (r) => r.publish('AppStream', 's390x', change('editor', { arch: 'aarch64' })),
+    's390x',
+    ['AppStream/s390x', 'another architecture'],
   ],
   [
     'repomd-signature',
