@@ -77,11 +77,11 @@ export async function follow(task: Task, start: URL, fetching: Fetching = {}): P
 }
 
 /** What If-Range accepts as proof that the content is the same. A weak ETag is none. */
-function validatorOf({ headers }: HttpResponse): string | undefined {
+export function validatorOf({ headers }: HttpResponse): string | undefined {
   return headers.etag && !headers.etag.startsWith('W/') ? headers.etag : headers['last-modified'];
 }
 
-function totalSizeOf({ status, headers }: HttpResponse): number | undefined {
+export function totalSizeOf({ status, headers }: HttpResponse): number | undefined {
   const size = status === 206 ? /\/(\d+)$/.exec(headers['content-range'] ?? '')?.[1] : headers['content-length'];
   return size === undefined ? undefined : Number(size);
 }
@@ -175,13 +175,17 @@ export async function openResumable(task: Task, name: string, fetch: Fetcher): P
   };
 }
 
-export function openUrl(task: Task, url: URL, fetching: Pick<Fetching, 'name' | 'send'> = {}): Promise<Source> {
+/** Another mirror has another ETag for the same bytes, so each request first asks the one that answered last. */
+export function mirrorOf(task: Task, url: URL, fetching: Pick<Fetching, 'name' | 'send'> = {}): Fetcher {
   let mirror: URL | undefined;
-  return openResumable(task, fetching.name ?? displayUrl(url), async (headers) => {
+  return async (headers) => {
     const get = (from: URL): ReturnType<typeof follow> => follow(task, url, { ...fetching, headers, from });
-    // Another mirror has another ETag for the same bytes, so a broken download first asks the one that it had.
     const response = (mirror && (await get(mirror).catch(() => undefined))) ?? (await get(url));
     mirror = response.url.href === url.href ? undefined : response.url;
     return response;
-  });
+  };
+}
+
+export function openUrl(task: Task, url: URL, fetching: Pick<Fetching, 'name' | 'send'> = {}): Promise<Source> {
+  return openResumable(task, fetching.name ?? displayUrl(url), mirrorOf(task, url, fetching));
 }

@@ -1,5 +1,5 @@
 import type { BigIntStats } from 'node:fs';
-import { open, stat } from 'node:fs/promises';
+import { type FileHandle, open, stat } from 'node:fs/promises';
 import { fileError, UserError } from './errors.ts';
 
 /** Bytes that are read once, from start to end. */
@@ -36,8 +36,19 @@ export async function assertUnchanged(file: LocalFile): Promise<void> {
   const stats = await stat(file.path, { bigint: true }).catch(() => undefined);
   if (stats && toLocalFile(file.path, stats).stamp === file.stamp) return;
   throw new UserError(
-    `\`${file.path}\` changed while it was being published. Wait until whatever writes it has finished, and run again.`,
+    `\`${file.path}\` changed while it was being read. Wait until whatever writes it has finished, and run again.`,
   );
+}
+
+/** Returns how much was read, which is less than the buffer holds only at the end of the file. */
+export async function fill(handle: FileHandle, buffer: Buffer, position: number): Promise<number> {
+  let filled = 0;
+  while (filled < buffer.length) {
+    const { bytesRead } = await handle.read(buffer, filled, buffer.length - filled, position + filled);
+    if (bytesRead === 0) break;
+    filled += bytesRead;
+  }
+  return filled;
 }
 
 export async function openFile(file: LocalFile): Promise<Source> {
@@ -46,15 +57,7 @@ export async function openFile(file: LocalFile): Promise<Source> {
   return {
     size: file.size,
     async read(buffer) {
-      const wanted = Math.min(buffer.length, file.size - position);
-      let filled = 0;
-      while (filled < wanted) {
-        const { bytesRead } = await handle
-          .read(buffer, filled, wanted - filled, position + filled)
-          .catch(fileError(file.path));
-        if (bytesRead === 0) break;
-        filled += bytesRead;
-      }
+      const filled = await fill(handle, buffer.subarray(0, file.size - position), position).catch(fileError(file.path));
       position += filled;
       await assertUnchanged(file);
       return filled;

@@ -1,10 +1,11 @@
 import { basename, dirname, resolve } from 'node:path';
+import { HEADER_LENGTH } from '../disk/containers/qcow2-header.ts';
 import { decodeSegment, displayUrl, openUrl, secretsOf } from '../io/download.ts';
 import { UserError } from '../io/errors.ts';
 import { httpUrl } from '../io/http.ts';
 import { findFile, openFile, peek, reading, type Source } from '../io/source.ts';
 import type { Logger, Task } from '../io/task.ts';
-import { checkQcow2, HEADER_LENGTH } from './qcow2.ts';
+import { checkQcow2 } from './qcow2.ts';
 
 export const SOURCE_TYPES = ['url', 'file', 'image', 'artifact'] as const;
 export type SourceType = (typeof SOURCE_TYPES)[number];

@@ -163,14 +163,14 @@ describe('a file that changes', () => {
     const sandbox = await sandboxForTest();
     const directory = build({ '.raw': RAW });
     sandbox.inject({ match: operation, effect: { before: () => appendFileSync(join(directory, `${BASE}.raw`), 'x') } });
-    expect((await publish(sandbox, directory)).error).toContain('changed while it was being published');
+    expect((await publish(sandbox, directory)).error).toContain('changed while it was being read');
     expect([sandbox.s3.get(DOCUMENT), sandbox.s3.uploads]).toEqual([undefined, []]);
   });
 
   it('during the upload to Oracle gets no object', async () => {
     const { sandbox, file } = await fresh();
     sandbox.inject({ match: 'uploadPart', effect: { before: () => appendFileSync(file, 'x') } });
-    expect((await upload(sandbox, file)).error).toContain('changed while it was being published');
+    expect((await upload(sandbox, file)).error).toContain('changed while it was being read');
     expect([sandbox.oracle.objects.size, sandbox.oracle.uploads]).toEqual([0, []]);
   });
 });

@@ -75,7 +75,7 @@ it('notices a file that is rewritten with the same size while it is read', async
     writeFile('', 'bbbb', path);
     await source.read(Buffer.alloc(2));
   });
-  await expect(read).rejects.toThrow('changed while it was being published');
+  await expect(read).rejects.toThrow('changed while it was being read');
 });
 
 it("grows the part size so that Oracle's 400 GB and S3's 5 TiB fit in 10,000 parts", () => {
