@@ -16,6 +16,8 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: ['test/bundle/**', 'test/system/**', 'test/corpus/**'],
+          // Loading the SDKs again for each file would take a third of the time.
+          isolate: false,
           testTimeout: 30_000,
         },
       },

@@ -1,5 +1,6 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
+import { inspectDisk } from './disk.ts';
 import { ROUNDS, type Row } from './measure.ts';
 import { fullRelease, oracleScale, urlToObjectStorage } from './oracle.ts';
 import { metadataChecks, metadataScale } from './release-check.ts';
@@ -14,6 +15,7 @@ const BENCHMARKS: Record<string, (scratch: string) => Promise<Row[]>> = {
   'oracle-scale': oracleScale,
   'release-check': metadataChecks,
   'release-scale': metadataScale,
+  inspect: inspectDisk,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

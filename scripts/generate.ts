@@ -17,9 +17,9 @@ function write(path: string, content: string): void {
 }
 
 function actionYaml(action: Action, folder: string): string {
-  const inputs = Object.entries(action.inputs).map(([key, { description, required, default: byDefault }]) => [
+  const inputs = Object.entries(action.inputs).map(([key, input]) => [
     kebab(key),
-    { description, required, default: byDefault },
+    { description: input.description, required: input.required, default: input.defaultOnGitHub ?? input.default },
   ]);
   const manifest = {
     name: `image-actions ${action.name}`,

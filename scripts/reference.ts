@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { z } from 'zod';
 import type { Action } from '../src/runtime/action.ts';
 import { kebab } from '../src/runtime/inputs.ts';
+import { code } from '../src/runtime/summary.ts';
 
 type JsonSchema = z.core.JSONSchema.BaseSchema;
 
@@ -18,7 +19,7 @@ export function referencePage(action: Action, folder: string): string {
   const example = Object.entries(action.example).map(([name, value]) => `    ${name}: ${value}`);
   const inputs = Object.entries(action.inputs).map(([key, input]) => [
     `\`${kebab(key)}\``,
-    input.required ? '**required**' : input.default === undefined ? '' : `\`${input.default}\``,
+    input.required ? '**required**' : code(input.defaultOnGitHub ?? input.default),
     input.description,
   ]);
   const named = (entries: Record<string, string> = {}, spell = (name: string): string => name): string[][] =>

@@ -1,6 +1,10 @@
 import { createCipheriv, createHash } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { GPT_TYPES } from '../src/disk/tables/partition-types.ts';
+import { efiProgram } from './sample-disk/efi.ts';
+import { fatVolume } from './sample-disk/fat.ts';
+import { gptDisk } from './sample-disk/gpt.ts';
 
 const CLUSTER = 65_536;
 const IN_USE = 1n << 63n;
@@ -40,6 +44,19 @@ export function qcow2(data: Buffer): Buffer {
     file.writeBigUInt64BE(BigInt(firstData + index * CLUSTER) | IN_USE, l2 + index * 8);
   data.copy(file, firstData);
   return file;
+}
+
+/** A raw disk with `root` as its second partition, and what looks like a signed bootloader for both architectures. */
+export function sampleDisk(root: Buffer, alignment?: number): Buffer {
+  const loader = (arch: 'x86_64' | 'arm64'): Buffer =>
+    efiProgram({ arch, sections: { mods: 'sample', '.sbat': 'sbat,1\ngrub,5\n' }, signers: ['Sample signer'] });
+  const esp = fatVolume({ 'EFI/BOOT/BOOTX64.EFI': loader('x86_64'), 'EFI/BOOT/BOOTAA64.EFI': loader('arm64') });
+  const guid = (index: number): string => `5A3B1E00-0000-4000-8000-00000000000${index}`;
+  const partitions = [
+    { type: GPT_TYPES.esp, guid: guid(1), name: 'esp', content: esp },
+    { type: GPT_TYPES.linux, guid: guid(2), name: 'root', content: root },
+  ];
+  return gptDisk(partitions, { guid: guid(0), alignment });
 }
 
 export const SAMPLE_BASE = 'kvm-sample_prod-amd64-2150.10-1234e567';

@@ -1,12 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { noise, qcow2, SAMPLE_IMAGE, writeBuild } from './sample.ts';
+import { MIB } from '../src/io/units.ts';
+import { noise, qcow2, SAMPLE_IMAGE, sampleDisk, writeBuild } from './sample.ts';
 
 const FOLDER = '.cache/sample';
 
 rmSync(FOLDER, { recursive: true, force: true });
-const disk = qcow2(noise(24 * 1024 * 1024, 'sample'));
+const disk = qcow2(sampleDisk(noise(24 * MIB, 'sample'), MIB));
 const directory = writeBuild(join(FOLDER, 'build'), {
   '.qcow2': disk,
   '.manifest': 'linux-image-amd64 6.12\nopenssh-server 10.0\n',

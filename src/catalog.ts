@@ -20,6 +20,8 @@ export const CATALOG: Record<string, () => Promise<{ default: Action }>> = {
   'release-check': () => import('../actions/release-check/index.ts'),
   'release-plan': () => import('../actions/release-plan/index.ts'),
   'release-report': () => import('../actions/release-report/index.ts'),
+  'image-inspect': () => import('../actions/image-inspect/index.ts'),
+  'image-compare': () => import('../actions/image-compare/index.ts'),
 };
 
 export async function loadAction(name: string): Promise<Action> {

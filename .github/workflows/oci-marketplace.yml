@@ -31,6 +31,10 @@ on:
         description: The release's code name, in place of the profile's.
         type: string
         default: ""
+      check_disk:
+        description: Check the disk's bootloader against the file name and the profile before the upload.
+        type: boolean
+        default: true
       overwrite:
         description: Replace other bytes under a name that is already taken.
         type: boolean
@@ -119,6 +123,10 @@ on:
       code_name:
         description: The release's code name, in place of the profile's
         type: string
+      check_disk:
+        description: Check the disk's bootloader before the upload
+        type: boolean
+        default: true
       overwrite:
         description: Replace other bytes under a name that is already taken
         type: boolean
@@ -224,6 +232,7 @@ jobs:
           profile: ${{ inputs.profile }}
           code-name: ${{ inputs.code_name }}
           sha256: ${{ inputs.sha256 }}
+          check-disk: ${{ inputs.check_disk }}
           release-to-marketplace: ${{ inputs.release_to_marketplace }}
           overwrite: ${{ inputs.overwrite }}
           revision-timeout: ${{ inputs.revision_timeout }}

@@ -5,6 +5,7 @@ import { dryRun, flag, sandbox } from '../../src/runtime/inputs.ts';
 import { ORACLE_STORAGE_ENVIRONMENT, overwrite, profile } from '../../src/steps/common-inputs.ts';
 import { resolveStep } from '../../src/steps/oracle.ts';
 import {
+  checkDisk,
   codeName,
   idOutputs,
   image,
@@ -20,7 +21,7 @@ export default defineAction({
   name: 'oci-resolve',
   description: 'Work out which release an image is, and check all that can be checked before the first write.',
   manual:
-    'Checks the name, the QCOW2 header, the credentials, the bucket, the capabilities, the shapes, the listing, its open revisions and the terms, and reports all problems together. It writes nothing. See [Publishing to Oracle](../../docs/oracle.md).',
+    'Checks the name, the QCOW2 header, the bootloader on the disk, the credentials, the bucket, the capabilities, the shapes, the listing, its open revisions and the terms, and reports all problems together. It writes nothing. See [Publishing to Oracle](../../docs/oracle.md).',
   example: {
     image: 'https://example.com/images/9/9.7/oci/20260202092731/AlmaLinux-9-OCI-9.7-20260202.x86_64.qcow2',
     'release-to-marketplace': 'true',
@@ -33,6 +34,7 @@ export default defineAction({
     profile,
     codeName,
     sha256,
+    checkDisk,
     releaseToMarketplace,
     overwrite,
     preflight: flag(

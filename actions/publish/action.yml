@@ -40,6 +40,10 @@ inputs:
   sha256:
     description: The SHA-256 that the QCOW2 file must have.
     required: false
+  check-disk:
+    description: Before an upload, check that the disk has a UEFI bootloader for the name's architecture, signed if the profile enables Secure Boot.
+    required: false
+    default: 'true'
   release-to-marketplace:
     description: Go on to an artifact and a submitted revision. Without it, listing problems are warnings.
     required: false

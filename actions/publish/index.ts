@@ -28,6 +28,7 @@ export default defineAction({
     profile: common.profile,
     codeName: oracle.codeName,
     sha256: oracle.sha256,
+    checkDisk: oracle.checkDisk,
     releaseToMarketplace: oracle.releaseToMarketplace,
     importTimeout: oracle.importTimeout,
     artifactTimeout: oracle.artifactTimeout,

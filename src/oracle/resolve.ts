@@ -6,6 +6,7 @@ import { artifactLink, artifactsNamed, availableArtifact, readArtifact, shapesFo
 import { describeCapabilities, differingCapabilities, globalSchema, imageSchema } from './capabilities.ts';
 import { Oracle } from './client.ts';
 import { fromTags } from './content.ts';
+import { checkDisk } from './disk-gate.ts';
 import { packageOf } from './draft.ts';
 import { hasBytes, type ImageSource, pathOf, readingImage } from './image-source.ts';
 import { availableImage, imageLink, imagesNamed } from './images.ts';
@@ -23,6 +24,7 @@ export interface ResolveOptions {
   sha256: string | undefined;
   releaseToMarketplace: boolean;
   overwrite: boolean;
+  checkDisk: boolean;
   timeoutMs: number;
 }
 
@@ -138,9 +140,15 @@ export async function preflight(
     });
 
   const checks: Promise<unknown>[] = [naming, connected(async (oracle) => sealSource(oracle, release, source))];
+  let note = `\`${source.display}\``;
   if (hasBytes(source)) {
     checks.push(
-      readingImage(task, source, async () => {}),
+      together([naming, readingImage(task, source, async () => {})]).then(async () => {
+        if (!options.checkDisk) return;
+        const { warnings, confirmed } = await checkDisk(task, release, source);
+        advice.push(...warnings);
+        if (confirmed) note += `, with ${confirmed}`;
+      }),
       connected(checkBucket),
       named((oracle) => imagesNamed(oracle, need(release, 'name', 'image'))),
       named((oracle) => shapesFor(oracle, release)),
@@ -170,5 +178,5 @@ export async function preflight(
   await together(checks);
   // Only now, since advice given beside an error would mostly repeat it.
   for (const warning of advice) task.log.warn(warning);
-  return { outcome: 'checked', note: `\`${source.display}\`` };
+  return { outcome: 'checked', note };
 }

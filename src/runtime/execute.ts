@@ -30,8 +30,10 @@ function watchProcess(): { signal: AbortSignal; cancelled(): boolean; overdue: P
   return { signal: controller.signal, cancelled: () => controller.signal.reason === cancellation, overdue };
 }
 
+export type Runnable = Pick<Action, 'inputs' | 'outputs' | 'purpose' | 'run'>;
+
 /** Runs an action on a host, and owns its errors, its cancellation and its summary. Returns the exit status. */
-export async function execute(action: Action, host: Host, workerFile: URL): Promise<0 | 1> {
+export async function execute(action: Runnable, host: Host, workerFile: URL): Promise<0 | 1> {
   const secrets = new Secrets(host.mask);
   const warnings: string[] = [];
   const say = (level: 'info' | 'warning' | 'error', text: string): void => host.log(level, inert(secrets.redact(text)));
@@ -116,7 +118,7 @@ export async function execute(action: Action, host: Host, workerFile: URL): Prom
   const outputs: Record<string, OutputValue> = Object.fromEntries(
     Object.keys(action.outputs).map((name) => [kebab(name), result.outputs[name]]),
   );
-  host.finish(outputs, secrets.redact(report), outcome === 'success' && !values.summary);
+  host.finish(outputs, secrets.redact(report), outcome === 'success' && values.summary === false);
   await sandbox?.close();
   return outcome === 'success' ? 0 : 1;
 }

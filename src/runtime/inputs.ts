@@ -7,6 +7,8 @@ export interface Input<T> {
   description: string;
   required: boolean;
   default?: string;
+  /** An expression for `action.yml`. Elsewhere the input has no default. */
+  defaultOnGitHub?: string;
   /** On the command line it may stand without a value. */
   flag?: boolean;
   /** Gets trimmed text, which is empty when the input was not given. Throws what was expected. */
@@ -61,6 +63,15 @@ export function list(description: string): Input<string[]> {
     required: false,
     parse: (value) => value.split(/[,\n]/).flatMap((item) => item.trim() || []),
   };
+}
+
+export function integer(description: string, least = 1, most = 2 ** 31): Input<number> {
+  const expected = most === 2 ** 31 ? `of ${least} or more` : `from ${least} to ${most}`;
+  const parse = (value: string): number =>
+    /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most
+      ? Number(value)
+      : invalid(`must be a whole number ${expected}, not \`${value}\`.`);
+  return { description, required: true, parse };
 }
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000 };

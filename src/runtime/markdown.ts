@@ -8,7 +8,9 @@ const ICONS: Record<Outcome, string> = { success: '✅', failure: '❌', cancell
 
 function inline(text: string, inTable: boolean): string {
   const line = (text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text).replace(/[\s\p{Cc}]+/gu, ' ');
-  return line.replace(/`[^`]+`(?!`)|[\\`*[\]<>&|~$#!]|(?<![^\W_])_|_(?![^\W_])/g, (match) => {
+  return line.replace(/`[^`]+`(?!`)|[\\`*[\]<>&|~$#!]|(?<!\w)@(?=\w)|(?<![^\W_])_|_(?![^\W_])/g, (match) => {
+    // A backslash does not keep a name from being a mention.
+    if (match === '@') return '@\u200b';
     if (match.length === 1) return `\\${match}`;
     // A table is split into cells before code is recognised, and a backslash there would undo the escape.
     return inTable ? match.replace(/\\*\|/g, '\\|') : match;
@@ -37,6 +39,10 @@ export function markdownTable({ columns, rows }: Table, most = rows.length): str
   return [line(columns), `|${'-|'.repeat(columns.length)}`, ...body].join('\n');
 }
 
+function fenced(lines: readonly string[]): string {
+  return ['```text', ...lines.map((line) => line.replace(/[`\p{Cc}]/gu, ' ')), '```'].join('\n');
+}
+
 function layOut(report: Report, most: number): string {
   const bullets = (title: string, items: readonly Cell[] = []): string[] => {
     const lines = capped(items, most, (text) => text).map((item) => `- ${markdownCell(item)}`);
@@ -44,14 +50,17 @@ function layOut(report: Report, most: number): string {
   };
   const blocks = [
     `### ${ICONS[report.outcome]} ${markdownCell(firstLine(report))}`,
-    ...bullets('', report.problems),
+    ...bullets('', [...report.problems, ...(report.findings ?? [])]),
+    ...(report.figure?.length ? [fenced(capped(report.figure, most, (text) => text))] : []),
     ...(report.table?.rows.length ? [markdownTable(report.table, most)] : []),
     ...bullets('Next', report.next),
     ...bullets('⚠️ Warnings', report.warnings),
     ...(report.details ?? [])
       .filter(({ table }) => table.rows.length > 0)
       .map(({ title, table, open }) => {
-        const label = title.replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`);
+        const label = title.replace(/[<>&@\p{Cc}]/gu, (character) =>
+          character === '@' ? '@\u200b' : `&#${character.charCodeAt(0)};`,
+        );
         return `<details${open ? ' open' : ''}><summary>${label}</summary>\n\n${markdownTable(table, most)}\n\n</details>`;
       }),
   ];
@@ -63,9 +72,9 @@ export function renderWholeMarkdown(report: Report): string {
   return layOut(report, Number.POSITIVE_INFINITY);
 }
 
-export function renderMarkdown(report: Report): string {
+export function renderMarkdown(report: Report, largest = LARGEST_SUMMARY): string {
   for (let most = 200; ; most = Math.floor(most / 2)) {
     const markdown = layOut(report, most);
-    if (most === 0 || Buffer.byteLength(markdown) <= LARGEST_SUMMARY) return markdown;
+    if (most === 0 || Buffer.byteLength(markdown) <= largest) return markdown;
   }
 }

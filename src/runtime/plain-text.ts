@@ -34,6 +34,8 @@ export function renderPlainText(report: Report): string {
     items.length > 0 ? [title, ...items.map((item) => `  - ${plain(item, links)}`)] : [];
   const blocks = [
     [`${MARKS[report.outcome]} ${plain(firstLine(report), links)}`],
+    (report.findings ?? []).map((item) => `  - ${plain(item, links)}`),
+    (report.figure ?? []).map((line) => `  ${line}`.trimEnd()),
     report.table?.rows.length ? columns(report.table, links) : [],
     bullets('Next', report.next),
     bullets('Warnings', report.warnings),

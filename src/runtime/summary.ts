@@ -24,6 +24,10 @@ export interface Summary {
   headline: string;
   /** For an action that reports on a dry run without having that input itself. */
   dryRun?: boolean;
+  /** What matters most, as a list under the headline. */
+  findings?: Cell[];
+  /** Lines that are drawn with characters of one width. */
+  figure?: string[];
   table?: Table;
   /** What a person must do now. */
   next?: Cell[];
@@ -49,7 +53,7 @@ export function facts(title: string, entries: Record<string, Cell | undefined>):
 
 /** As code, or nothing for an absent value. */
 export function code(value: string | number | undefined): string {
-  return value === undefined || value === '' ? '' : `\`${value}\``;
+  return value === undefined || value === '' ? '' : `\`${String(value).replaceAll('`', "'")}\``;
 }
 
 export function firstLine({ modes, headline }: Report): string {

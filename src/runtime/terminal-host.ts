@@ -18,8 +18,11 @@ function progressOn(stream: NodeJS.WriteStream): ProgressDisplay {
   };
 }
 
-/** The log goes to stderr and the summary to stdout; with `json`, stdout holds the outputs and nothing else. */
-export function terminalHost(inputs: Record<string, string | undefined>, json: boolean): Host {
+/** What stdout gets, and nothing else: the summary, all outputs as JSON, or the `document` output if there is one. */
+export type Printing = 'summary' | 'outputs' | 'document';
+
+/** The log goes to stderr. */
+export function terminalHost(inputs: Record<string, string | undefined>, printing: Printing): Host {
   const { stdout, stderr } = process;
   const progress = progressOn(stderr);
   return {
@@ -33,6 +36,11 @@ export function terminalHost(inputs: Record<string, string | undefined>, json: b
     temporaryDirectory: tmpdir(),
     runUrl: undefined,
     finish(outputs, report, quiet) {
+      if (printing === 'document' && (outputs.document || report.problems.length > 0)) {
+        stdout.write(String(outputs.document ?? ''));
+        return;
+      }
+      const json = printing === 'outputs';
       if (!quiet) {
         stderr.write('\n');
         (json ? stderr : stdout).write(renderPlainText(report));

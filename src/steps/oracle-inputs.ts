@@ -56,6 +56,11 @@ export const releaseToMarketplace = flag(
   'Go on to an artifact and a submitted revision. Without it, listing problems are warnings.',
 );
 
+export const checkDisk = flag(
+  "Before an upload, check that the disk has a UEFI bootloader for the name's architecture, signed if the profile enables Secure Boot.",
+  true,
+);
+
 export const importTimeout = withDefault('30', duration('How long to wait for the import.'));
 export const artifactTimeout = withDefault('45', duration('How long to wait for the artifact.'));
 export const revisionTimeout = withDefault(

@@ -5,7 +5,15 @@ import { createServer } from 'node:http';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { parse } from 'yaml';
-import { noise, qcow2, SAMPLE_BASE, SAMPLE_IMAGE, SAMPLE_RELEASE, writeBuild } from '../../scripts/sample.ts';
+import {
+  noise,
+  qcow2,
+  SAMPLE_BASE,
+  SAMPLE_IMAGE,
+  SAMPLE_RELEASE,
+  sampleDisk,
+  writeBuild,
+} from '../../scripts/sample.ts';
 import { startSandbox } from '../../src/sandbox/index.ts';
 import { scratchFolder } from './runner/index.ts';
 
@@ -25,7 +33,7 @@ export const URL_PATH = `/images/9/9.7/oci/20260202092731/${IMAGE}`;
 
 export const digest = (algorithm, data) => createHash(algorithm).update(data).digest('hex');
 export const keyOf = (suffix, base = BASE) => `objects/${base}/${base}${suffix}`;
-export const disk = (seed = 'disk', size = 100_000) => qcow2(noise(size, seed));
+export const disk = (seed = 'disk', size = 100_000) => qcow2(sampleDisk(noise(size, seed)));
 export const build = (files = {}) => writeBuild(scratchFolder(), files);
 
 export function writeFile(name, content, folder = scratchFolder()) {
@@ -72,14 +80,16 @@ export async function serve(handler) {
 
 /** Serves `file.content` under every path, with an ETag and ranges. */
 export async function serveFile(content) {
-  const file = { content };
+  const file = { content, sent: 0 };
   const server = await serve((request, response) => {
     const etag = `"${digest('md5', file.content)}"`;
-    const from = request.headers['if-range'] === etag ? Number(/\d+/.exec(request.headers.range)[0]) : 0;
     const { length } = file.content;
-    const range = from > 0 && { 'content-range': `bytes ${from}-${length - 1}/${length}` };
-    response.writeHead(range ? 206 : 200, { etag, 'content-length': length - from, ...range });
-    response.end(file.content.subarray(from));
+    const asked = (request.headers['if-range'] ?? etag) === etag && /(\d+)-(\d*)/.exec(request.headers.range ?? '');
+    const [from, end] = asked ? [Number(asked[1]), Math.min(length, Number(asked[2] || length) + 1)] : [0, length];
+    const range = asked && { 'content-range': `bytes ${from}-${end - 1}/${length}` };
+    file.sent += end - from;
+    response.writeHead(range ? 206 : 200, { etag, 'content-length': end - from, ...range });
+    response.end(file.content.subarray(from, end));
   });
   return Object.assign(file, server, { imageUrl: server.url + URL_PATH });
 }
