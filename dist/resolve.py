@@ -60,18 +60,28 @@ def rivals(sack, package, installed):
     return sorted({str(other) for other in found if other in installed and other != package})
 
 
-def unresolved(sack, repo_ids, arch):
+def obsoleted(latest):
+    """Maps each package that another replaces to that other. Of two that replace each other, neither is excused."""
+    replaced = {}
+    for package in latest:
+        for old in latest.filter(provides=package.obsoletes) if package.obsoletes else []:
+            if old.name != package.name and latest.filter(pkg=[package], obsoletes=[old]):
+                replaced[old] = package
+    return {old: new for old, new in replaced.items() if replaced.get(new) != old}
+
+
+def describe(package):
+    return {"name": package.name, "nevra": str(package), "repo": package.reponame, "location": package.location}
+
+
+def unresolved(sack, repo_ids, arch, watched):
     """Tries the newest build of every package in these repositories, all at once."""
     latest = sack.query().available().filter(arch__neq=["src", "nosrc"]).latest()
     chosen = latest.filter(reponame=repo_ids)
     # One of each build, though several repositories may have it.
     packages = list({str(package): package for package in chosen}.values())
-    replacements = [package for package in latest if package.obsoletes]
-    replaced = set()
-    for package in replacements:
-        for old in latest.filter(provides=package.obsoletes):
-            if old.name != package.name and latest.filter(pkg=[package], obsoletes=[old]):
-                replaced.add(old)
+    replaced = obsoleted(latest)
+    left_out = [dict(describe(package), by=str(replaced[package])) for package in packages if package in replaced]
     packages = [package for package in packages if package not in replaced]
 
     own = [package for package in packages if package.arch in (arch, "noarch")]
@@ -83,8 +93,9 @@ def unresolved(sack, repo_ids, arch):
         builds = {str(package) for package in installed}
         present.update(package.name for package in installed)
         for package in sorted(package for package in group if str(package) not in builds):
-            result = {"name": package.name, "nevra": str(package), "repo": package.reponame, "location": package.location}
-            if len(results) < MOST_EXPLAINED:
+            result = describe(package)
+            # For these two, the explanation decides whether it is a fault at all.
+            if len(results) < MOST_EXPLAINED or group is multilib or package.name in watched:
                 broken = why_not_alone(sack, package)
                 if broken is not None:
                     result["broken"] = broken
@@ -94,20 +105,23 @@ def unresolved(sack, repo_ids, arch):
                 else:
                     result["conflicts"] = rivals(sack, package, installed)
             results.append(result)
-    return len(packages), results, present
+    return len(packages), results, present, left_out
 
 
 def check(job, settings):
     sack = load(job, settings["release"]).sack
-    total, skipped, present = unresolved(sack, job["selected"], job["arch"])
+    watched = set(settings["watched"])
+    total, skipped, present, replaced = unresolved(sack, job["selected"], job["arch"], watched)
+    visible = sack.query().filter(reponame=job["selected"])
+    hidden = len(sack.query(flags=hawkey.IGNORE_EXCLUDES).filter(reponame=job["selected"])) - len(visible)
     if job["disabled"]:
         known = {result["nevra"] for result in skipped}
         sack.add_excludes(sack.query().filter(reponame=job["disabled"]))
         enabled = [name for name in job["selected"] if name not in job["disabled"]]
-        for result in unresolved(sack, enabled, job["arch"])[1] if enabled else []:
+        for result in unresolved(sack, enabled, job["arch"], watched)[1] if enabled else []:
             if result["nevra"] not in known and "conflicts" not in result:
                 skipped.append(dict(result, needsDisabled=True))
-    return {"total": total, "skipped": skipped, "present": sorted(present.intersection(settings["watched"]))}
+    return {"total": total, "skipped": skipped, "present": sorted(present & watched), "replaced": replaced, "hidden": hidden}
 
 
 def report(job, settings):

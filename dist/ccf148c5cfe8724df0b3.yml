@@ -139,6 +139,7 @@ release-check:
         i686: [BaseOS, AppStream, CRB, extras]
       hosts: { i686: x86-64 }
       no-mirrors: { aarch64: [ResilientStorage] }
+      may-be-empty: [SAP, SAPHANA, extras]
       # These are not rebuilt for i686. The names are those that AlmaLinux's own release tests accept.
       allow-lagging:
         i686:
@@ -289,3 +290,4 @@ release-check:
         s390x: [BaseOS, AppStream, CRB, extras, HighAvailability, SAP, SAPHANA]
         ppc64le: [BaseOS, AppStream, CRB, extras, HighAvailability, SAP, SAPHANA]
         i686: [BaseOS, AppStream, CRB, extras]
+      may-be-empty: [SAP, SAPHANA, extras]
