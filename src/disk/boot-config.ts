@@ -4,7 +4,15 @@ import { once } from '../io/once.ts';
 import { grubMenu, loaderMenu, type Menu, ukiMenu } from './boot-entries.ts';
 import { lean } from './fields.ts';
 import { identifiersIn, type Resolver, resolverFor } from './identifiers.ts';
-import { type BootConfig, type BootFile, type DiskReport, filesOf, type UuidReference, volumesOf } from './report.ts';
+import {
+  type BootConfig,
+  type BootFile,
+  binariesOf,
+  type DiskReport,
+  filesOf,
+  type UuidReference,
+  volumesOf,
+} from './report.ts';
 
 const MOST_ENTRIES = 200;
 const NAMES_A_DEVICE = /uuid[=/]|fs[-_]uuid/i;
@@ -70,4 +78,15 @@ export function attachBootConfigs(disk: Pick<DiskReport, 'filesystem' | 'partiti
       }
     }
   }
+}
+
+/** The UUIDs in command lines and configuration files that name nothing on the disk. Logical volumes are not seen. */
+export function danglingReferences(disk: Pick<DiskReport, 'filesystem' | 'partitionTable'>): string[] {
+  const resolve = resolverFor(disk);
+  const texts = [...binariesOf(disk).map(({ path, cmdline }) => ({ path, text: cmdline })), ...filesOf(disk)];
+  return texts
+    .flatMap(({ path, text = '' }) => referencesIn(text, path, resolve))
+    .filter(({ mismatch, uuid }) => mismatch && uuid.length <= 36)
+    .slice(0, MOST_ENTRIES)
+    .map(({ uuid, context }) => `\`${context}\` names \`${uuid}\`, which no partition has.`);
 }

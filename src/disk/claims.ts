@@ -1,8 +1,8 @@
-import { posix } from 'node:path';
 import { unique } from '../io/groups.ts';
 import { nameList } from '../io/units.ts';
+import { isSigned, unsignedLinks } from './boot-chain.ts';
 import { defaultLoaderPath, isLoader } from './efi/kind.ts';
-import { type DiskReport, type EfiBinary, intactSignatures } from './report.ts';
+import type { DiskReport, EfiBinary } from './report.ts';
 
 /** What is about to be said of an image. */
 export interface Claims {
@@ -23,23 +23,13 @@ export interface Verdict {
 
 const SIGN = 'Install a signed one, or set `Compute.SecureBoot: false` in the profile.';
 
-function isSigned(binary: EfiBinary): boolean {
-  return intactSignatures(binary).length > 0;
-}
-
 function lacking({ path, signed }: EfiBinary): string {
   return `\`${path}\` ${signed ? 'has no signature that matches the file' : 'is not signed'}`;
 }
 
-/** `first` is what firmware may start. Shim then starts the loader beside it, or by its fallback one of the others. */
 function checkSignatures(first: EfiBinary[], loaders: EfiBinary[]): Verdict {
-  const later = first.some(({ kind }) => kind === 'shim')
-    ? loaders.filter(({ kind }) => kind !== 'shim' && kind !== 'shim-fallback')
-    : [];
-  const beside = later.filter(({ path }) => first.some((shim) => posix.dirname(shim.path) === posix.dirname(path)));
-  const second = [beside, later.filter(({ kind }) => kind !== 'uki'), later].find((stage) => stage.length > 0) ?? [];
-  const broken = [first, second].find((stage) => stage.length > 0 && !stage.some(isSigned));
-  if (broken)
+  const broken = unsignedLinks(first, loaders);
+  if (broken.length > 0)
     return { mismatches: [`is to have Secure Boot, but ${broken.map(lacking).join(', and ')}. ${SIGN}`], doubts: [] };
   const unsigned = loaders.filter((loader) => !isSigned(loader));
   return { mismatches: [], doubts: unsigned.map((loader) => `may not boot with Secure Boot: ${lacking(loader)}.`) };
@@ -50,12 +40,6 @@ export function checkClaims({ partitionTable, damage = [] }: DiskReport, claims:
   const doubts = damage.map((text) => `is damaged. ${text}`);
   if (partitionTable.Type === 'none')
     return { mismatches: [], doubts: ['has no partition table, so its bootloader was not checked.'] };
-  // What is absent from a disk that could not be read whole is not proven to be absent.
-  const absent = (text: string): Verdict =>
-    damage.some((each) => each.startsWith('On '))
-      ? { mismatches: [], doubts: [...doubts, 'has no readable bootloader, so it was not checked.'] }
-      : { mismatches: [text], doubts };
-
   const arch = architecture === 'aarch64' ? 'arm64' : architecture;
   const esps = partitionTable.Partitions.filter(
     ({ typeName, filesystem }) => typeName === 'esp' || filesystem?.efiBinaries,
@@ -63,6 +47,13 @@ export function checkClaims({ partitionTable, damage = [] }: DiskReport, claims:
   const programs = esps.flatMap(({ filesystem }) => filesystem?.efiBinaries ?? []);
   const path = defaultLoaderPath(arch);
   const atDefault = programs.filter((program) => program.path.toUpperCase() === path);
+  // What is absent from a disk that could not be read whole is not proven to be absent.
+  const unread =
+    damage.some((each) => each.startsWith('On ')) || esps.some(({ filesystem }) => filesystem?.type !== 'vfat');
+  const absent = (text: string): Verdict =>
+    unread && atDefault.length === 0
+      ? { mismatches: [], doubts: [...doubts, 'has no readable bootloader, so it was not checked.'] }
+      : { mismatches: [text], doubts };
   const readable = programs.filter((program) => program.arch !== undefined);
   // A program of no known kind may be a bootloader that we do not know.
   const loaders = readable.some(isLoader) ? readable.filter(isLoader) : readable;
@@ -95,9 +86,14 @@ export function checkClaims({ partitionTable, damage = [] }: DiskReport, claims:
   if (first.length === 0) doubts.push(`has no \`${path}\`, which is what a new instance starts.`);
   if (own.every(({ kind }) => kind === 'shim' || kind === 'shim-fallback'))
     doubts.push('has shim, but nothing for it to start.');
-  if (!esps.some(({ typeName }) => typeName === 'esp'))
-    doubts.push('has its bootloader on a partition whose type is not ESP.');
   const started = first.length > 0 ? first : own;
+  if (
+    !esps.some(
+      ({ typeName, filesystem }) =>
+        typeName === 'esp' && started.some((each) => filesystem?.efiBinaries?.includes(each)),
+    )
+  )
+    doubts.push('has its bootloader on a partition whose type is not ESP.');
   const signatures = secureBoot ? checkSignatures(started, own) : { mismatches: [], doubts: [] };
   return {
     mismatches: signatures.mismatches,

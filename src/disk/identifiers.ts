@@ -7,8 +7,9 @@ const BARE = '[0-9a-f]{32}';
 // The ids of FAT, of an MBR partition and of an ISO could be anything, so they count only where a UUID is announced.
 const SHORT =
   '(?<=uuid[=/]"?|--fs[-_]uuid\\b[^\\n]{0,200} \'?|fs_uuid )(?:\\d{4}(?:-\\d\\d){6}|[0-9a-f]{4}-[0-9a-f]{4}|[0-9a-f]{8}-[0-9a-f]{2})';
+const LVM = '\\w{6}(?:-\\w{4}){5}-\\w{6}';
 const IDENTIFIER = new RegExp(
-  `(?<![0-9a-f])(?:${GUID}|${BARE}|(?=[0-9a-f]{4}-|[0-9a-f]{8}-)${SHORT})(?![0-9a-f])`,
+  `(?<![0-9a-f])(?:${GUID}|${BARE}|(?<=/)${LVM}|(?=[0-9a-f]{4}-|[0-9a-f]{8}-)${SHORT})(?![0-9a-f])`,
   'gi',
 );
 

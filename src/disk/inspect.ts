@@ -5,13 +5,13 @@ import { unique } from '../io/groups.ts';
 import { openPositioned } from '../io/positioned.ts';
 import type { Task } from '../io/task.ts';
 import { MIB } from '../io/units.ts';
-import { attachBootConfigs } from './boot-config.ts';
+import { attachBootConfigs, danglingReferences } from './boot-config.ts';
 import { newBudget, readBootFiles } from './boot-files.ts';
 import { openContainer } from './containers/open.ts';
 import { lean } from './fields.ts';
 import { FatVolume } from './filesystems/fat.ts';
 import { identify } from './filesystems/identify.ts';
-import { binariesOf, type DiskReport, type Filesystem, type Partition, placeOf } from './report.ts';
+import { type DiskReport, type Filesystem, type Partition, placeOf } from './report.ts';
 import { readPartitionTable } from './tables/read.ts';
 import { guessVerity } from './verity.ts';
 
@@ -37,14 +37,6 @@ async function hashDisk(task: Task, disk: Bytes, name: string): Promise<string> 
     progress.end();
   }
   return hash.digest('hex');
-}
-
-function danglingReferences(report: Pick<DiskReport, 'filesystem' | 'partitionTable'>): string[] {
-  return binariesOf(report).flatMap(({ path, kind, bootConfig }) =>
-    (bootConfig?.uuidReferences ?? [])
-      .filter(({ mismatch }) => mismatch)
-      .map(({ uuid, context }) => `\`${kind === 'uki' ? path : context}\` names \`${uuid}\`, which no partition has.`),
-  );
 }
 
 /** Describes the disk in `file`. Damage inside the disk is reported; a container that cannot be read is an error. */

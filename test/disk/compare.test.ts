@@ -7,6 +7,8 @@ import {
   DEFAULT,
   efiProgram,
   ext4,
+  fatVolume,
+  GPT_TYPES,
   GRUB,
   grub,
   guid,
@@ -77,6 +79,12 @@ describe('two builds', () => {
     ['a first signature', withUki({ signers: ['Us'] }), [`${UKI}: signature`]],
     ['another signer', { [GRUB]: grub({ signers: ['Other'] }) }, [`${GRUB}: signature`]],
     ['a signature alone', { [GRUB]: patched(grub(), -20, 7) }, [`${GRUB}: signature`]],
+    [
+      'the code of a program',
+      { [GRUB]: grub({ sections: { mods: 'other' } }) },
+      [`${GRUB}: content`, `${GRUB}: signature`],
+    ],
+    ['the checksum of a signed program', { [GRUB]: patched(grub(), 152, 1) }, [`${GRUB}: content`]],
     ['a kernel that is a plain file', { vmlinuz: 'newer' }, ['vmlinuz: content']],
     ['a new initrd file', { 'initrd.img': 'x' }, ['initrd.img: added']],
     [
@@ -130,6 +138,43 @@ describe('two builds', () => {
     );
   });
 
+  it('differ by the BIOS boot code', async () => {
+    expect(counted(await compare(patched(first, 0, 1), patched(first, 0, 2)))).toEqual(['the disk: BIOS boot code']);
+  });
+
+  it('differ when the files have moved to another partition', async () => {
+    const empty = fatVolume({});
+    const both = (swap) =>
+      build(
+        'one',
+        {},
+        {
+          edit: ([esp]) => [
+            { ...esp, content: swap ? empty : esp.content },
+            { ...esp, guid: guid('x'), type: GPT_TYPES.xbootldr, content: swap ? esp.content : empty },
+          ],
+        },
+      );
+    const result = await compare(both(false), both(true));
+    expect([result.equality, result.regressions.map(({ path }) => path)]).toEqual(['different', [DEFAULT]]);
+  });
+
+  it('are equal with new LVM ids and another case in a path, and warn of a UUID that leads nowhere', async () => {
+    const files = (letter, name) => ({
+      [name]: `search.fs_uuid ${guid(letter)} root lvmid/${'xxxxxx-xxxx-xxxx-xxxx-xxxx-xxxx-xxxxxx'.replaceAll('x', letter)}/\n`,
+    });
+    const result = await compare(build('one', files('K', 'grubenv')), build('two', files('Q', 'GRUBENV')));
+    expect([counted(result), result.to.notes]).toEqual([
+      [],
+      [`\`GRUBENV\` names \`${guid('Q')}\`, which no partition has.`],
+    ]);
+  });
+
+  it('are compared quickly when a file has many equal lines', async () => {
+    const lines = (last) => build('one', { 'a.cfg': `${'\n'.repeat(60_000)}${last}` });
+    expect((await compare(lines('a'), lines('b'))).differences).toMatchObject([{ from: 'a', to: 'b' }]);
+  });
+
   it('differ when one is damaged', async () => {
     expect(counted(await compare(first, patched(first, -500, 9)))).toEqual([
       'the disk: backup GPT',
@@ -149,6 +194,8 @@ describe('a regression', () => {
     [{ [DEFAULT]: shim() }, 'signature', 'has 1 signature, and had 2'],
     [{ [UKI]: undefined, [NEXT]: uki({ signers: [] }) }, 'signature', `\`${NEXT}\` is no longer signed`],
     [{ [NEXT]: uki({ signers: [] }) }, 'signature', `\`${NEXT}\` is no longer signed`],
+    [{ [GRUB]: undefined, 'EFI/BOOT/grubx64.old.efi': grub() }, 'bootloader', '(grub) is gone'],
+    [{ [DEFAULT]: grub({ signers: ['A', 'B'] }) }, 'bootloader', '(shim) is gone'],
     [{ [GRUB]: undefined }, 'bootloader', `at \`${GRUB}\` (grub) is gone`],
     [{ [UKI]: undefined }, 'bootloader', '(uki) is gone'],
     [{ [DEFAULT]: undefined, 'EFI/tern/shimx64.efi': shim() }, 'bootloader', `\`${DEFAULT}\` (shim) is gone`],
@@ -174,6 +221,25 @@ describe('a regression', () => {
     ['a higher generation', { [GRUB]: grub({ sections: { '.sbat': 'sbat,1\ngrub,10\n' } }) }],
   ])('is not %s', async (_, changes) => {
     expect(await compare(before, after(changes))).toMatchObject({ equality: 'different', regressions: [] });
+  });
+
+  it('is a new UKI that falls behind the newest one before it', async () => {
+    const ukis = (signedBy) =>
+      after({
+        [UKI]: undefined,
+        ...Object.fromEntries(
+          Object.entries(signedBy).map(([version, signers]) => [`EFI/Linux/6.${version}.efi`, uki({ signers })]),
+        ),
+      });
+    expect((await compare(ukis({ 9: [], 10: ['A'] }), ukis({ 10: ['A'], 11: [] }))).regressions).toMatchObject([
+      { path: 'EFI/Linux/6.11.efi' },
+    ]);
+  });
+
+  it('is not the removal of a tool or of a second copy, nor a component that SBAT names twice', async () => {
+    const twice = { [GRUB]: grub({ sections: { '.sbat': 'grub,3\ngrub,4\n' } }) };
+    const more = { 'EFI/BOOT/grub.efi': twice[GRUB], 'EFI/tools/shell.efi': efiProgram({ sections: {} }) };
+    expect((await compare(after({ ...twice, ...more }), after(twice))).regressions).toEqual([]);
   });
 
   it('is not the removal of one UKI of two', async () => {

@@ -47,9 +47,28 @@ describe('a container', () => {
     [patched(qcow2(raw), L1 + 6, 2), 'not at the start of a cluster'],
     [qcow2(raw).subarray(0, 400_000), 'is truncated: a cluster lies beyond the end'],
     [patched(compressedQcow2(raw), 5 * 65_536, 0xff), 'cannot be unpacked with zlib'],
+    [fixedVhd(raw).subarray(512), 'claims more data'],
     [patched(fixedVhd(raw), -400, 1), 'checksum of its footer'],
   ])('is refused by name: %#', async (image, message) => {
     await expect(inspect(image)).rejects.toThrow(message);
+  });
+
+  it('is refused when its end is missing, though nothing that is read lies there', async () => {
+    const image = qcow2(Buffer.concat([raw, noise(MIB, 'later')]));
+    await expect(inspect(image.subarray(0, -MIB / 2))).rejects.toThrow('is truncated');
+    // A count for a cluster that nothing points to is a leak.
+    expect((await inspect(patched(image, 2 * 65_536 + 1001, 1))).damage).toBeUndefined();
+  });
+
+  it('reads only the subclusters that are there', async () => {
+    const image = patched(qcow2(raw), 79, 16).fill(0, L2, L2 + 65_536);
+    for (let index = 0; index < raw.length / 65_536; index++) {
+      image.writeUInt32BE((5 + index) * 65_536, L2 + index * 16 + 4);
+      image.writeInt32BE(index === 1 ? -2 : -1, L2 + index * 16 + 12);
+    }
+    expect((await inspect(image, { hash: true })).sha256).toBe(
+      digest('sha256', Buffer.from(raw).fill(0, 65_536, 65_536 + 2048)),
+    );
   });
 
   it('never asks for a backing file', async () => {
@@ -141,7 +160,11 @@ describe('a URL', () => {
       'does not support Range requests',
     ],
     ['a new file', (reply, number) => Object.assign(reply, { etag: `"${number}"` }), 'changed while it was being read'],
-    ['another range', (reply) => Object.assign(reply, { from: reply.from + 1 }), 'another range'],
+    [
+      'another range',
+      (reply) => Object.assign(reply, { from: reply.from + 1, end: Math.min(reply.end, reply.from + 100) }),
+      'another range',
+    ],
     ['no file', (_, __, response) => Boolean(response.writeHead(404).end()), 'the server answered 404'],
   ])('is an error with %s', async (_, tamper, message) => {
     await expect(read((await serveRanges(tamper)).url)).rejects.toThrow(message);

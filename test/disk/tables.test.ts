@@ -183,7 +183,7 @@ describe('an MBR', () => {
       },
       'has no table at sector 800',
     ],
-    [{ 300: [[0x83, 20, 1300]] }, 'The start of partition 4 lies inside partition 3'],
+    [{ 300: [[0x83, 20, 1181]] }, 'The start of partition 4 lies inside partition 3'],
   ])('keeps what it found before damage: %#', async (tables, message) => {
     const report = await inspect(mbrDisk({ ...logical, ...tables }));
     expect([rows(report).length, report.damage]).toEqual([4, [expect.stringContaining(message)]]);

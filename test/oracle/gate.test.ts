@@ -1,5 +1,18 @@
 import { describe, expect, it } from 'vitest';
-import { bootDisk, DEFAULT, ESP_START, fatVolume, GRUB, grub, patched, shim, UKI, uki } from '../support/disks.ts';
+import {
+  bootDisk,
+  DEFAULT,
+  ESP_START,
+  efiProgram,
+  fatVolume,
+  GPT_TYPES,
+  GRUB,
+  grub,
+  patched,
+  shim,
+  UKI,
+  uki,
+} from '../support/disks.ts';
 import {
   ARM_IMAGE,
   IMAGE,
@@ -16,6 +29,14 @@ import { perform } from '../support/in-process.ts';
 import { release } from '../support/oracle.ts';
 
 const good = { [DEFAULT]: shim(), [GRUB]: grub() };
+const fallback = (signers) => efiProgram({ sections: { '.sbat': 'shim,4' }, signers });
+// As AlmaLinux lays it out.
+const chain = {
+  [DEFAULT]: shim(),
+  'EFI/BOOT/fbx64.efi': fallback(['A']),
+  'EFI/alma/shimx64.efi': shim(),
+  'EFI/alma/grubx64.efi': grub(),
+};
 const unsigned = bootDisk({ [DEFAULT]: grub({ signers: [] }) });
 const noEsp = bootDisk({}, { edit: ([, root]) => [root] });
 const profileWith = (capabilities) =>
@@ -28,6 +49,7 @@ async function resolve(disk, { name = IMAGE, ...inputs } = {}) {
 describe('the check of the disk', () => {
   it.each([
     [IMAGE, good, 'a signed x86_64 bootloader'],
+    [IMAGE, chain, 'a signed x86_64 bootloader'],
     [ARM_IMAGE, { 'efi/boot/bootaa64.efi': grub({ arch: 'arm64' }) }, 'a signed arm64 bootloader'],
   ])('passes %s, and says what it found', async (name, files, found) => {
     expect(await resolve(bootDisk(files), { name })).toMatchObject({
@@ -47,6 +69,22 @@ describe('the check of the disk', () => {
       'an Arm program at the x86 path',
       bootDisk({ ...good, [DEFAULT]: shim({ arch: 'arm64' }) }),
       `is for arm64: \`${DEFAULT}\``,
+    ],
+    ['an unsigned fallback', bootDisk({ ...chain, 'EFI/BOOT/fbx64.efi': fallback([]) }), 'fbx64.efi` is not signed'],
+    [
+      "an unsigned shim of the vendor's",
+      bootDisk({ ...chain, 'EFI/alma/shimx64.efi': shim({ signers: [] }) }),
+      'shimx64.efi` is not signed',
+    ],
+    [
+      'an unsigned GRUB beside a signed spare',
+      bootDisk({ ...chain, 'EFI/alma/grubx64.efi': grub({ signers: [] }), 'EFI/alma/old.efi': grub() }),
+      'grubx64.efi` is not signed',
+    ],
+    [
+      'an Arm program beside a damaged one',
+      patched(bootDisk({ 'EFI/a.efi': grub(), [DEFAULT]: grub({ arch: 'arm64' }) }), ESP_START + 515, 0, 0, 0),
+      'is for arm64',
     ],
     ['no ESP', noEsp, 'has no EFI system partition'],
     ['an empty ESP', bootDisk({}), 'has no bootloader'],
@@ -91,6 +129,19 @@ describe('the check of the disk', () => {
       'has no readable bootloader',
     ],
     ["only the vendor's path", bootDisk({ 'EFI/tern/grubx64.efi': grub() }), `has no \`${DEFAULT}\``],
+    ['an ESP without a file system', patched(bootDisk(good), ESP_START + 11, 0, 0), 'has no readable bootloader'],
+    ['a damaged backup table', patched(bootDisk(good), -500, 9), 'is damaged. The backup GPT'],
+    [
+      'a bootloader outside the ESP',
+      bootDisk(good, {
+        edit: ([esp]) => [
+          { ...esp, content: fatVolume({}) },
+          { ...esp, type: GPT_TYPES.xbootldr },
+        ],
+      }),
+      'whose type is not ESP',
+    ],
+    ['a stale GRUB that the fallback passes by', bootDisk({ ...chain, [GRUB]: grub({ signers: [] }) }), 'may not boot'],
     ['shim alone', bootDisk({ [DEFAULT]: shim() }), 'nothing for it to start'],
     [
       'an unsigned UKI',
@@ -110,6 +161,14 @@ describe('the check of the disk', () => {
     expect(result).toMatchObject({ error: '', warnings: expect.stringContaining('does not support Range requests') });
     expect(result.outputs['revision-id']).toMatch(/^ocid1/);
   });
+
+  it.each([null, { default: 'BIOS', values: ['BIOS', 'UEFI_64'] }])(
+    'asks for an ESP when the firmware is %j',
+    async (firmware) => {
+      const profile = profileWith({ 'Compute.SecureBoot': false, 'Compute.Firmware': firmware });
+      expect((await resolve(noEsp, { profile })).error).toContain('has no EFI system partition');
+    },
+  );
 
   it('asks for no more than the profile claims, and can be turned off', async () => {
     const bios = profileWith({ 'Compute.SecureBoot': false, 'Compute.Firmware': 'BIOS' });

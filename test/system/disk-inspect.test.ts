@@ -169,6 +169,13 @@ describe('a file system', () => {
     ]);
   });
 
+  it('gives back a file from beyond the 65,536th cluster', async () => {
+    await run(
+      'rm -f v; mkfs.vfat -C -F 32 -s 1 v 40000; truncate -s 33M filler; mmd -i v ::EFI; mcopy -i v filler grub.cfg ::',
+    );
+    expect((await inspect('v')).filesystem.files[1].text).toBe(readFileSync(at('grub.cfg'), 'utf8'));
+  });
+
   it('is found in a hybrid ISO, beside its ESP', async () => {
     await run(`rm -f e.img; mkfs.vfat -C e.img 8000; mmd -i e.img ::EFI ::EFI/BOOT; mcopy -i e.img loaders/grubx64.efi ::EFI/BOOT/BOOTX64.EFI
       xorriso -as mkisofs -quiet -V LIVE -o live.iso -append_partition 2 0xef e.img -appended_part_as_gpt -partition_offset 16 grub.cfg`);

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../io/groups.ts';
 import { lean } from '../fields.ts';
 
 export interface Change<T = unknown> {
@@ -46,10 +47,9 @@ export function byField(changes: readonly FieldChange[]): Record<string, Change>
 export function match<T>({ from, to }: Change<readonly T[]>, ...keys: ((item: T) => string)[]): Matched<T> {
   const matched: Matched<T> = { added: [...to], removed: [...from], pairs: [] };
   for (const keyOf of keys) {
-    const waiting = new Map<string, T[]>();
-    for (const item of matched.added) waiting.set(keyOf(item), [...(waiting.get(keyOf(item)) ?? []), item]);
+    const waiting = groupBy(matched.added.toReversed(), keyOf);
     matched.removed = matched.removed.filter((item) => {
-      const partner = waiting.get(keyOf(item))?.shift();
+      const partner = waiting.get(keyOf(item))?.pop();
       if (partner !== undefined) matched.pairs.push({ key: keyOf(item), from: item, to: partner });
       return partner === undefined;
     });

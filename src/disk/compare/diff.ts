@@ -1,14 +1,5 @@
 import { lean } from '../fields.ts';
-import {
-  type BootFile,
-  binariesOf,
-  type DiskReport,
-  type EfiBinary,
-  type Filesystem,
-  filesOf,
-  type Partition,
-  type Verity,
-} from '../report.ts';
+import type { BootFile, DiskReport, EfiBinary, Filesystem, Partition, Verity } from '../report.ts';
 import { diffBootConfig } from './boot-config-diff.ts';
 import {
   both,
@@ -19,10 +10,11 @@ import {
   type ListDiff,
   listDiff,
   type MapDiff,
+  type Matched,
   mapDiff,
   type Pair,
 } from './changes.ts';
-import { matchFiles, matchPartitions } from './matching.ts';
+import { matchFiles, matchOnPartitions, matchPartitions } from './matching.ts';
 
 const UKI_HASHES = ['kernelSha256', 'initrdSha256', 'cmdlineSha256', 'osrelSha256', 'unameSha256'] as const;
 const BINARY_FIELDS = [
@@ -116,8 +108,8 @@ function modified<T, D extends object>(pair: Pair<T>, details: D): (Pair<T> & Pa
   return Object.keys(found).length > 0 ? { ...pair, ...found } : undefined;
 }
 
-function diffBinaries(binaries: Change<EfiBinary[]>): ListDiff<EfiBinary, ModifiedBinary> {
-  return listDiff(matchFiles(binaries), ({ from, to }) => {
+function diffBinaries(binaries: Matched<EfiBinary>): ListDiff<EfiBinary, ModifiedBinary> {
+  return listDiff(binaries, ({ from, to }) => {
     const pair = { key: from.path, from, to };
     const sections = lean({ sectionSha256: mapDiff(from.sectionSha256, to.sectionSha256) });
     const isUki = from.kind === 'uki' || to.kind === 'uki';
@@ -161,13 +153,15 @@ export function diffDisks(disks: Change<DiskReport>): Diff {
       modified(pair, {
         changes: fieldChanges(pair, PARTITION_FIELDS),
         filesystem: diffFilesystem(both(pair, ({ filesystem }) => filesystem)),
-        efiBinaries: diffBinaries(both(pair, ({ filesystem }) => filesystem?.efiBinaries ?? [])),
+        efiBinaries: diffBinaries(matchFiles(both(pair, ({ filesystem }) => filesystem?.efiBinaries ?? []))),
       }),
     ),
-    efiBinaries: diffBinaries(both(disks, binariesOf)),
+    efiBinaries: diffBinaries(matchOnPartitions(disks, ({ efiBinaries }) => efiBinaries)),
     ...lean({
-      files: listDiff(matchFiles(both(disks, filesOf)), (pair) =>
-        modified({ ...pair, key: pair.from.path }, { changes: fieldChanges(pair, ['sha256', 'size', 'path']) }),
+      files: listDiff(
+        matchOnPartitions(disks, ({ files }) => files),
+        (pair) =>
+          modified({ ...pair, key: pair.from.path }, { changes: fieldChanges(pair, ['sha256', 'size', 'path']) }),
       ),
       filesystem: diffFilesystem(both(disks, ({ filesystem }) => filesystem)),
       verity: diffVerity(both(disks, ({ verity }) => verity)),

@@ -1,9 +1,10 @@
 import { posix } from 'node:path';
+import { unique } from '../../io/groups.ts';
 import { count } from '../../io/units.ts';
 import { isDefaultLoader, isLoader } from '../efi/kind.ts';
 import { binariesOf, type DiskReport, type EfiBinary, intactSignatures } from '../report.ts';
 import { both, type Change, match } from './changes.ts';
-import { matchFiles } from './matching.ts';
+import { matchOnPartitions } from './matching.ts';
 
 export interface Regression {
   kind: 'signature' | 'bootloader' | 'sbat';
@@ -22,10 +23,14 @@ function lostSignature({ from, to }: Change<EfiBinary>): string | undefined {
 function lowerGenerations({ from, to }: Change<EfiBinary>): string[] {
   // Shim refuses a program without SBAT as it refuses one whose generation is revoked.
   if (from.sbat && !to.sbat) return ['has lost its SBAT'];
-  return (from.sbat ?? []).flatMap(({ component, generation }) => {
-    const lower = to.sbat?.find((entry) => entry.component === component && entry.generation < generation);
-    return lower ? `has SBAT generation ${lower.generation} of \`${component}\`, and had ${generation}` : [];
-  });
+  // Infinite for a component that a program does not have.
+  const lowest = ({ sbat = [] }: EfiBinary, name: string): number =>
+    Math.min(...sbat.filter(({ component }) => component === name).map(({ generation }) => generation));
+  return unique(from.sbat?.map(({ component }) => component) ?? []).flatMap((name) =>
+    lowest(to, name) < lowest(from, name)
+      ? `has SBAT generation ${lowest(to, name)} of \`${name}\`, and had ${lowest(from, name)}`
+      : [],
+  );
 }
 
 function ofPair(pair: Change<EfiBinary>): Regression[] {
@@ -54,28 +59,35 @@ function roleOf({ kind, arch }: EfiBinary): string {
 /** A lost signature, a lost bootloader, or a lower SBAT generation. */
 export function regressionsIn(disks: Change<DiskReport>): Regression[] {
   const binaries = both(disks, binariesOf);
-  const byPath = matchFiles(binaries);
-  // A UKI has a new name with each kernel, and a vendor's folder may be renamed. Only firmware's own path cannot move.
-  const movable = byPath.removed.filter(({ path }) => !isDefaultLoader(path));
-  const moved = match({ from: movable, to: byPath.added }, ({ path }) => posix.basename(path).toLowerCase(), roleOf);
+  const byPath = matchOnPartitions(disks, ({ efiBinaries }) => efiBinaries);
+  // A vendor's folder may be renamed. Firmware's own path cannot move, and shim looks for GRUB by its name.
+  const movable = byPath.removed.filter(({ path, kind }) => !isDefaultLoader(path) && kind !== 'uki');
+  const moved = match({ from: movable, to: byPath.added }, ({ path }) => posix.basename(path).toLowerCase());
   const remaining = new Set(binaries.to.map(roleOf));
-  // Dropping one of several UKIs is housekeeping.
+  const hasTwin = ({ path, sha256 }: EfiBinary): boolean =>
+    byPath.pairs.some(
+      ({ from }) =>
+        from.sha256 === sha256 &&
+        posix.dirname(from.path) === posix.dirname(path) &&
+        /(x64|aa64)\.efi$/i.test(from.path),
+    );
   const gone = [
-    ...byPath.removed.filter(({ path }) => isDefaultLoader(path)),
-    ...moved.removed.filter((binary) => binary.kind !== 'uki' || !remaining.has(roleOf(binary))),
+    // A UKI has a new name with each kernel, and dropping one of several is housekeeping.
+    ...byPath.removed.filter(
+      (binary) => isDefaultLoader(binary.path) || (binary.kind === 'uki' && !remaining.has(roleOf(binary))),
+    ),
+    ...moved.removed.filter((binary) => !hasTwin(binary)),
+    ...byPath.pairs.flatMap(({ from, to }) => (from.arch === to.arch && !remaining.has(roleOf(from)) ? from : [])),
   ];
-  const replaced = byPath.pairs.filter(
-    ({ from, to }) => from.arch === to.arch && to.kind === 'unknown' && !remaining.has(roleOf(from)),
-  );
-  // A UKI that joins others is held to the standard of the last one before it.
+  const newestFirst = binaries.from.toSorted((a, b) => b.path.localeCompare(a.path, 'en', { numeric: true }));
   const joined = moved.added.flatMap((to) => {
-    const from = to.kind === 'uki' && binaries.from.findLast((old) => roleOf(old) === roleOf(to));
+    const from = to.kind === 'uki' && newestFirst.find((old) => roleOf(old) === roleOf(to));
     return from ? { from, to } : [];
   });
   const bootCode = both(disks, ({ partitionTable }) => partitionTable.bootCodeSha256);
   return [
     ...(bootCode.from && !bootCode.to ? [{ kind: 'bootloader', reason: 'The BIOS boot code is gone.' } as const] : []),
-    ...[...gone, ...replaced.map(({ from }) => from)]
+    ...gone
       .filter((binary) => binary.arch && isLoader(binary))
       .map(
         ({ path, kind }): Regression => ({

@@ -4,6 +4,7 @@ import { hasMagic, uint64 } from '../fields.ts';
 import type { Container } from '../report.ts';
 import { lookalikeOf } from './lookalikes.ts';
 import { qcow2Disk } from './qcow2.ts';
+import { refuseTruncated } from './qcow2-extent.ts';
 import { HEADER_LENGTH, isQcow, readQcow2Header } from './qcow2-header.ts';
 
 const FOOTER_LENGTH = 512;
@@ -30,8 +31,10 @@ export async function openContainer(file: Bytes, name: string): Promise<{ contai
   if (isQcow(head)) {
     const header = readQcow2Header(head, file.size, name);
     const { version, clusterBits, compression } = header;
+    const disk = qcow2Disk(file, header, name);
+    await refuseTruncated(file, header, name);
     return {
-      disk: qcow2Disk(file, header, name),
+      disk,
       container: { type: 'qcow2', fileSizeBytes, version, clusterSize: 2 ** clusterBits, compression },
     };
   }

@@ -9,6 +9,7 @@ export interface Qcow2Header {
   clusterBits: number;
   virtualSize: number;
   l1: { offset: number; entries: number };
+  refcounts: { offset: number; clusters: number; bits: number };
   /** It was not closed cleanly. */
   dirty: boolean;
   compression: 'zlib' | 'zstd';
@@ -57,6 +58,11 @@ export function readQcow2Header(head: Buffer, size: number | undefined, name: st
     clusterBits: head.readUInt32BE(20),
     virtualSize: uint64(head, 24, 'BE'),
     l1,
+    refcounts: {
+      offset: uint64(head, 48, 'BE'),
+      clusters: head.readUInt32BE(56),
+      bits: version === 3 ? 2 ** head.readUInt32BE(96) : 16,
+    },
     dirty: (incompatible & 1) !== 0,
     compression: incompatible & 8 ? 'zstd' : 'zlib',
     extendedL2: (incompatible & 16) !== 0,
