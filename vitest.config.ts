@@ -2,6 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 const shared = {
   env: { AWS_EC2_METADATA_DISABLED: 'true', AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true' },
+  setupFiles: ['test/support/setup.ts'],
   server: { deps: { inline: [/@actions\/(workflow-parser|expressions)/] } },
 };
 

@@ -31,7 +31,15 @@ cd "$1"; qemu-img convert -O raw 2.qcow2 copy.raw; sfdisk --json copy.raw
 mcopy -s -n -i copy.raw@@1M ::EFI .; find EFI -type f -exec sha256sum {} +`;
 
 export async function inspectDisk(scratch: string): Promise<Row[]> {
-  const bash = (script: string, argument: string): string[] => ['bash', '--norc', '-eu', '-c', script, 'bash', argument];
+  const bash = (script: string, argument: string): string[] => [
+    'bash',
+    '--norc',
+    '-eu',
+    '-c',
+    script,
+    'bash',
+    argument,
+  ];
   const run = ([program = '', ...args]: string[]): unknown =>
     execFileSync(program, args, { cwd: scratch, env: { ...process.env, PATH } });
   run(bash(MAKE, resolve('scripts/signed-loaders.sh')));

@@ -1,5 +1,6 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
+import { buildOverhead } from './build.ts';
 import { inspectDisk } from './disk.ts';
 import { ROUNDS, type Row } from './measure.ts';
 import { fullRelease, oracleScale, urlToObjectStorage } from './oracle.ts';
@@ -16,6 +17,7 @@ const BENCHMARKS: Record<string, (scratch: string) => Promise<Row[]>> = {
   'release-check': metadataChecks,
   'release-scale': metadataScale,
   inspect: inspectDisk,
+  build: buildOverhead,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, posix } from 'node:path';
 import { stringify } from 'yaml';
 import { z } from 'zod';
+import { templateSchema } from '../src/build/template/schema.ts';
 import { loadAllActions } from '../src/catalog.ts';
 import { profileSchema } from '../src/profile/schema.ts';
 import type { Action } from '../src/runtime/action.ts';
@@ -71,5 +72,10 @@ for (const action of actions) {
   write(`actions/${action.name}/README.md`, referencePage(action, shortPath ?? `actions/${action.name}`));
 }
 write('schemas/profile.json', `${JSON.stringify(profileJsonSchema(), null, 2)}\n`);
+const templateJsonSchema = {
+  title: 'image-actions template',
+  ...z.toJSONSchema(templateSchema, { io: 'input', target: 'draft-7' }),
+};
+write('schemas/template.json', `${JSON.stringify(templateJsonSchema, null, 2)}\n`);
 fillSection('README.md', 'actions', actionsTable(actions));
 fillSection('docs/profiles.md', 'keys', profileTable(z.toJSONSchema(profileSchema, { io: 'input' })));

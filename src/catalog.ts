@@ -20,6 +20,10 @@ export const CATALOG: Record<string, () => Promise<{ default: Action }>> = {
   'release-check': () => import('../actions/release-check/index.ts'),
   'release-plan': () => import('../actions/release-plan/index.ts'),
   'release-report': () => import('../actions/release-report/index.ts'),
+  'image-validate': () => import('../actions/image-validate/index.ts'),
+  'image-build': () => import('../actions/image-build/index.ts'),
+  'image-boot-test': () => import('../actions/image-boot-test/index.ts'),
+  'image-cache-clean': () => import('../actions/image-cache-clean/index.ts'),
   'image-inspect': () => import('../actions/image-inspect/index.ts'),
   'image-compare': () => import('../actions/image-compare/index.ts'),
 };

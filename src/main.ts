@@ -1,3 +1,4 @@
+import { isMainThread } from 'node:worker_threads';
 import { loadAction } from './catalog.ts';
 import { execute, exit } from './runtime/execute.ts';
 
@@ -16,7 +17,11 @@ export async function runCli(version: string, workerFile: URL): Promise<never> {
   return exit(await main(process.argv.slice(2), version, workerFile));
 }
 
-/** What `dist/worker.js` calls. A worker's own file would not survive bundling, so a thread enters here again. */
+/**
+ * What `dist/worker.js` calls. A file of their own would not survive bundling, so a thread, and the process that does a
+ * build as root, enter here again.
+ */
 export async function runWorker(): Promise<void> {
-  (await import('./rpm/parser-thread.ts')).serveParent();
+  if (isMainThread) await (await import('./runtime/privileged-process.ts')).serveJob();
+  else (await import('./rpm/parser-thread.ts')).serveParent();
 }

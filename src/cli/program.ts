@@ -10,16 +10,26 @@ import { serveSandbox } from './sandbox.ts';
 
 type Run = (action: Runnable, host: Host) => Promise<void>;
 
-const TOOL_COMMANDS: Record<string, () => Promise<ToolCommand>> = {
-  inspect: async () => (await import('./disk-commands.ts')).inspect,
-  compare: async () => (await import('./disk-commands.ts')).compare,
-};
+const GLOBAL_OPTION = /^(--config|--log-level|--log-file)(=.*)?$|^(--verbose|-v)$/;
+
+/** By the first words of their commands. */
+const TOOL_COMMANDS: [string[], () => Promise<{ default: ToolCommand[] }>][] = [
+  [['inspect', 'compare'], () => import('./disk-commands.ts')],
+  [['build', 'validate', 'cache', 'config'], () => import('./build-commands.ts')],
+];
 
 /** Returns a function that gives the options' values by the inputs' names. */
-function addOptions(command: Command, inputs: [string, Input<unknown>][]): () => Record<string, string | undefined> {
+function addOptions(
+  command: Command,
+  inputs: [string, Input<unknown>][],
+  letters: ToolCommand['letters'] = {},
+): () => Record<string, string | undefined> {
   const options = inputs.map(([key, input]) => {
     const note = input.required ? ' (required)' : input.default === undefined ? '' : ` (default: ${input.default})`;
-    return new Option(`--${kebab(key)} ${input.flag ? '[true|false]' : '<value>'}`, input.description + note);
+    return new Option(
+      `${letters[key] ? `-${letters[key]}, ` : ''}--${kebab(key)} ${input.flag ? '[true|false]' : '<value>'}`,
+      input.description + note,
+    );
   });
   for (const option of options) command.addOption(option);
   return () =>
@@ -36,11 +46,15 @@ function addAction(program: Command, action: Action, run: Run): void {
 }
 
 function addToolCommand(program: Command, tool: ToolCommand, run: Run): void {
-  const command = program.command(tool.name).description(tool.description);
-  for (const key of tool.arguments) command.argument(`<${key}>`, tool.inputs[key]?.description);
+  const child = (parent: Command, word: string): Command =>
+    parent.commands.find((each) => each.name() === word) ?? parent.command(word);
+  const command = tool.name.split(' ').reduce(child, program).description(tool.description);
+  for (const key of tool.arguments)
+    command.argument(tool.inputs[key]?.required ? `<${key}>` : `[${key}]`, tool.inputs[key]?.description);
   const given = addOptions(
     command,
     Object.entries(tool.inputs).filter(([key]) => !tool.arguments.includes(key)),
+    tool.letters,
   );
   command.action(() => {
     const inputs = {
@@ -52,9 +66,22 @@ function addToolCommand(program: Command, tool: ToolCommand, run: Run): void {
 }
 
 /** Gives each bare flag its value, or it would take the argument after it for one. */
-function withFlagValues(args: string[], { inputs }: ToolCommand): string[] {
-  const flags = Object.keys(inputs).flatMap((key) => (inputs[key]?.flag ? `--${kebab(key)}` : []));
-  return args.map((arg) => (flags.includes(arg) ? `${arg}=true` : arg));
+function withFlagValues(args: string[], { inputs, letters = {} }: ToolCommand): string[] {
+  const flags = Object.keys(inputs).filter((key) => inputs[key]?.flag);
+  return args.map((arg) => {
+    const key = flags.find(
+      (each) => arg === `--${kebab(each)}` || arg === `-${letters[each] ?? (each === 'verbose' && 'v')}`,
+    );
+    return key ? `--${kebab(key)}=true` : arg;
+  });
+}
+
+/** Separates the global options that stand before the command. */
+function splitGlobals(args: string[]): { globals: string[]; rest: string[] } {
+  let end = 0;
+  for (let found = GLOBAL_OPTION.exec(args[0] ?? ''); found; found = GLOBAL_OPTION.exec(args[end] ?? ''))
+    end += found[1] && !found[2] ? 2 : 1;
+  return { globals: args.slice(0, end), rest: args.slice(end) };
 }
 
 /** Returns the exit status. */
@@ -72,18 +99,32 @@ export async function main(args: string[], version: string, workerFile: URL): Pr
     .showHelpAfterError('Add --help to see the options.')
     .exitOverride();
 
-  // Only help and misspellings need every definition, and with them every SDK.
-  const [name = ''] = args;
-  const known = [...Object.keys({ ...CATALOG, ...TOOL_COMMANDS }), 'sandbox', '--version', '-V'].includes(name);
-  const needed = (each: string): boolean => !known || each === name;
-  let words = args;
-  for (const each of Object.keys(CATALOG).filter(needed)) addAction(program, await loadAction(each), run);
-  for (const [each, load] of Object.entries(TOOL_COMMANDS)) {
-    if (!needed(each)) continue;
-    const tool = await load();
-    addToolCommand(program, tool, run);
-    if (each === name) words = withFlagValues(args, tool);
-  }
+  const { globals, rest } = splitGlobals(args);
+  const [name = ''] = rest;
+  // Only help, completion and misspellings need every definition, and with them every SDK.
+  const known = [
+    ...Object.keys(CATALOG),
+    ...TOOL_COMMANDS.flatMap(([names]) => names),
+    'sandbox',
+    'version',
+    '--version',
+    '-V',
+  ].includes(name);
+  for (const each of Object.keys(CATALOG)) if (!known || each === name) addAction(program, await loadAction(each), run);
+  const tools: ToolCommand[] = known ? [] : [(await import('./completion.ts')).completionCommand(program)];
+  for (const [names, load] of TOOL_COMMANDS) if (!known || names.includes(name)) tools.push(...(await load()).default);
+  for (const tool of tools) addToolCommand(program, tool, run);
+  const called = tools.find((tool) => `${rest.join(' ')} `.startsWith(`${tool.name} `));
+  const length = called?.name.split(' ').length ?? 1;
+  const words = called
+    ? withFlagValues([...rest.slice(0, length), ...globals, ...rest.slice(length)], called)
+    : name === 'version'
+      ? rest
+      : [...rest, ...globals];
+  program
+    .command('version')
+    .description('Print the version.')
+    .action(() => void process.stdout.write(`image-actions ${version}\n`));
   program
     .command('sandbox')
     .description('Serve stand-ins for S3, Oracle and Mattermost on loopback until stopped.')

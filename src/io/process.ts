@@ -7,6 +7,9 @@ export interface Invocation {
   env: Environment;
   input?: Uint8Array | string;
   timeoutMs?: number;
+  cwd?: string;
+  /** Gets both outputs as they come. Nothing is collected in `stdout` then, and `stderr` has the end of both. */
+  onOutput?(text: string): void;
 }
 
 export interface Finished {
@@ -31,7 +34,7 @@ export function runProgram(
   invocation: Invocation,
 ): Promise<Finished> {
   task.signal.throwIfAborted();
-  const child = spawn(program, args, { env: invocation.env });
+  const child = spawn(program, args, { env: invocation.env, cwd: invocation.cwd });
   const stop = (): void => {
     child.kill('SIGKILL');
     // A grandchild may hold the pipes open.
@@ -42,14 +45,18 @@ export function runProgram(
   let size = 0;
   let stderr = '';
   let timedOut = false;
-  child.stdout.on('data', (chunk: Buffer) => {
+  const collect = (chunk: Buffer): void => {
     size += chunk.length;
     if (size > LARGEST_OUTPUT) stop();
     else stdout.push(chunk);
-  });
-  child.stderr.setEncoding('utf8').on('data', (text: string) => {
+  };
+  const hear = (text: string): void => {
     stderr = (stderr + text).slice(-KEPT_STDERR);
-  });
+    invocation.onOutput?.(text);
+  };
+  if (invocation.onOutput) child.stdout.setEncoding('utf8').on('data', hear);
+  else child.stdout.on('data', collect);
+  child.stderr.setEncoding('utf8').on('data', hear);
   // A program may exit without reading its input, and its status says why.
   child.stdin.on('error', () => {}).end(invocation.input);
   const expire = (): void => {

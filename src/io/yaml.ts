@@ -4,13 +4,16 @@ import { messageOf, refuse, UserError } from './errors.ts';
 export interface YamlFile {
   /** Numbers are text as written, so that `10.10` stays `10.10`. */
   data: unknown;
-  /** The file and line of a value, or of its nearest parent that the file has. */
+  /** The file, line and column of a value, or of its nearest parent that the file has. */
   place(path: readonly PropertyKey[]): string;
 }
 
 export function parseYaml(text: string, name: string): YamlFile {
   const lineCounter = new LineCounter();
-  const at = (offset = 0): string => `\`${name}\` line ${lineCounter.linePos(offset).line}`;
+  const at = (offset = 0): string => {
+    const { line, col } = lineCounter.linePos(offset);
+    return `\`${name}\` line ${Math.max(1, line)}, column ${Math.max(1, col)}`;
+  };
   // Keys are text too: `8.1` and `8.10` are different keys.
   const document = parseDocument(text, {
     lineCounter,
@@ -44,4 +47,19 @@ export function parseYaml(text: string, name: string): YamlFile {
     return at(offset);
   };
   return { data, place };
+}
+
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Mappings are merged, `null` removes a key, and all else is replaced. */
+export function mergeMappings(base: unknown, own: unknown): unknown {
+  if (!isMapping(own)) return own;
+  const inherited = new Map(isMapping(base) ? Object.entries(base) : []);
+  for (const [key, value] of Object.entries(own)) {
+    if (value === null) inherited.delete(key);
+    else inherited.set(key, mergeMappings(inherited.get(key), value));
+  }
+  return Object.fromEntries(inherited);
 }

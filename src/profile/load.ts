@@ -4,25 +4,11 @@ import type { z } from 'zod';
 import { UserError } from '../io/errors.ts';
 import { readText } from '../io/text.ts';
 import { nameList } from '../io/units.ts';
-import { parseYaml, type YamlFile } from '../io/yaml.ts';
+import { isMapping, mergeMappings, parseYaml, type YamlFile } from '../io/yaml.ts';
 import { BUILT_IN_PROFILES } from './built-in.ts';
 import type { OracleProfile } from './oracle.ts';
 import type { CheckProfile } from './release-check.ts';
 import { type Profile, profileSchema } from './schema.ts';
-
-function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-function merge(base: unknown, own: unknown): unknown {
-  if (!isMapping(own)) return own;
-  const inherited = new Map(isMapping(base) ? Object.entries(base) : []);
-  for (const [key, value] of Object.entries(own)) {
-    if (value === null) inherited.delete(key);
-    else inherited.set(key, merge(inherited.get(key), value));
-  }
-  return Object.fromEntries(inherited);
-}
 
 async function readBuiltIn(name: string): Promise<YamlFile | undefined> {
   const url = BUILT_IN_PROFILES.get(name.toLowerCase());
@@ -62,7 +48,7 @@ export async function loadProfile(reference: string): Promise<Profile> {
   if (typeof parent === 'string' && !base) {
     throw new UserError(`${file.place(['extends'])}: \`${parent}\` is not a built-in profile. Use one of ${builtIn}.`);
   }
-  const { data, error } = profileSchema.safeParse(merge(base?.data, file.data), { reportInput: true });
+  const { data, error } = profileSchema.safeParse(mergeMappings(base?.data, file.data), { reportInput: true });
   if (error) throw new UserError(...error.issues.flatMap((issue) => describeIssue(file, issue)));
   return { ...data, name: reference };
 }

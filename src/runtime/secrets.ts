@@ -10,6 +10,7 @@ const SECRET_VARIABLES = [
   'OCI_CLI_KEY_CONTENT',
   'OCI_CLI_PASSPHRASE',
   'MATTERMOST_WEBHOOK_URL',
+  'SECURE_BOOT_DB_KEY',
 ];
 
 // Hiding a placeholder such as `test` would cut holes into unrelated names, and GitHub would drop the outputs.

@@ -20,8 +20,8 @@ it('merges mappings, replaces lists and removes nulls when extending', async () 
 });
 
 it.each([
-  ['headlin: x', 'line 3: `headlin` is not a profile key'],
-  ["headline: '{verison}'", 'line 3: `oracle.headline` is wrong: unknown placeholder `verison`'],
+  ['headlin: x', 'line 3, column 3: `headlin` is not a profile key'],
+  ["headline: '{verison}'", 'line 3, column 3: `oracle.headline` is wrong: unknown placeholder `verison`'],
   ["package-version: '{release}'", 'unknown placeholder `release`'],
   ["file-name: { pattern: '(' }", '`oracle.file-name.pattern` is wrong: Invalid regular expression'],
   ["file-name: { pattern: '(?<version>.*)' }", 'it needs a group `(?<arch>…)`'],
@@ -37,7 +37,7 @@ it('explains a profile that is absent, empty, incomplete or extends an unknown o
   await expect(loadOracleProfile('rocky')).rejects.toThrow('neither built in (`almalinux`) nor a file');
   await expect(load('')).rejects.toThrow('is not a profile');
   await expect(load('oracle: {}')).rejects.toThrow('`oracle.operating-system` is missing');
-  await expect(load('extends: rocky')).rejects.toThrow('line 1: `rocky` is not a built-in profile');
+  await expect(load('extends: rocky')).rejects.toThrow('line 1, column 1: `rocky` is not a built-in profile');
 });
 
 it('drops a bracketed part whose placeholder is empty, and escapes only the values', () => {

@@ -31,7 +31,7 @@ export async function realTools(folder) {
     const root = mkdtempSync(join(folder, 'work-'));
     for (const [path, content] of Object.entries(files)) {
       mkdirSync(dirname(join(root, path)), { recursive: true });
-      writeFileSync(join(root, path), content);
+      writeFileSync(join(root, path), content, { mode: 0o755 });
     }
     return root;
   };

@@ -4,13 +4,12 @@ import { dirname, join } from 'node:path';
 
 const folders: string[] = [];
 
-function removeFolders(): void {
+export function removeFolders(): void {
   for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
 }
 
-// vitest ends its workers with a signal, so an exit handler would not run there.
-if (process.env.VITEST) (await import('vitest')).afterAll(removeFolders);
-else process.once('exit', removeFolders);
+// vitest ends its workers with a signal, so there `setup.ts` does this.
+process.once('exit', removeFolders);
 
 /** A new folder that lasts until the test file ends, because outputs name files that a test reads after the run. */
 export function scratchFolder(files: Record<string, string> = {}): string {

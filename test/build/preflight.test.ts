@@ -1,0 +1,41 @@
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { provideTools } from '../../src/io/host-tools.ts';
+import { scratchFolder, writeFile } from '../support/fixtures.ts';
+import { perform } from '../support/in-process.ts';
+import { testTask } from '../support/task.ts';
+import { writeTemplate } from '../support/templates.ts';
+
+it('reports the template, the tools and the privileges together, and creates nothing', async () => {
+  const folder = scratchFolder();
+  const template = writeTemplate({ systemConfig: { additionalFiles: [{ local: 'absent', final: '/a' }] } });
+  const inputs = {
+    template,
+    'work-dir': join(folder, 'work'),
+    'cache-dir': join(folder, 'cache'),
+    'system-packages-only': true,
+  };
+  const { problems } = await perform('image-build', inputs, { PATH: folder });
+  expect(problems).toEqual([
+    expect.stringContaining('absent` does not exist'),
+    expect.stringContaining('has no effect without `dotfile`'),
+    expect.stringMatching(
+      /lacks .*`mmdebstrap`.* run `(sudo )?apt-get install --no-install-recommends .*mmdebstrap.* mtools/,
+    ),
+    expect.stringContaining('A build needs root'),
+  ]);
+  expect(['work', 'cache'].filter((name) => existsSync(join(folder, name)))).toEqual([]);
+});
+
+it('installs only the missing tools, through sudo for a user', async () => {
+  const bin = scratchFolder();
+  const calls = join(bin, 'calls');
+  for (const name of ['sudo', 'present'])
+    chmodSync(writeFile(name, `#!/bin/sh\necho "$*" >>${calls}\n: >${bin}/made\n`, bin), 0o755);
+  const needs = { present: 'one', [join(bin, 'made')]: 'two' };
+  await provideTools(testTask(), { PATH: bin }, needs, { install: true, root: false });
+  expect(readFileSync(calls, 'utf8')).toMatch(
+    /^--non-interactive .* update\n.* install --no-install-recommends two\n$/,
+  );
+});
