@@ -228,7 +228,7 @@ describe('the defaults', () => {
   it('can be changed and added to by a file of targets', async () => {
     const file = writeFile(
       'targets.yml',
-      'debian12: {like: debian12, os: debian, immutable: false}\nalma10: {like: el10, os: almalinux, packages: {base: [almalinux-release]}}\nbad: {like: el10, os: x, sweet: a}',
+      'debian12: {like: debian12, os: debian, immutable: false}\nalma10: {like: el10, os: almalinux, packages: {base: [almalinux-release]}}\nbad: {like: el10, os: x, suit: a}',
     );
     const targets = await loadTargets(file);
     const recipeOf = async (target) => (await readTemplate(writeTemplate({ target }), targets)).recipe;
@@ -240,7 +240,7 @@ describe('the defaults', () => {
       'systemd-boot-unsigned',
     ]);
     await expect(recipeOf({ os: 'x', dist: 'bad' })).rejects.toThrow(
-      'line 3, column 26: `sweet` is not a known key. Did you mean `suite`?',
+      'line 3, column 26: `suit` is not a known key. Did you mean `suite`?',
     );
   });
 });
