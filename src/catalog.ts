@@ -26,6 +26,12 @@ export const CATALOG: Record<string, () => Promise<{ default: Action }>> = {
   'image-cache-clean': () => import('../actions/image-cache-clean/index.ts'),
   'image-inspect': () => import('../actions/image-inspect/index.ts'),
   'image-compare': () => import('../actions/image-compare/index.ts'),
+  'version-check': () => import('../actions/version-check/index.ts'),
+  'version-tag': () => import('../actions/version-tag/index.ts'),
+  'margo-validate': () => import('../actions/margo-validate/index.ts'),
+  'margo-publish': () => import('../actions/margo-publish/index.ts'),
+  'margo-pull': () => import('../actions/margo-pull/index.ts'),
+  'margo-deployment': () => import('../actions/margo-deployment/index.ts'),
 };
 
 export async function loadAction(name: string): Promise<Action> {

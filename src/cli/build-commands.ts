@@ -30,8 +30,7 @@ const validate = defineCommand({
     const { summary, problems } = await withSettings(inputs, context, (configured) =>
       validateTemplates(configured, [inputs.template]),
     );
-    // The errors were printed just before.
-    return { outputs: {}, summary: { ...summary, findings: [] }, problems };
+    return { outputs: {}, summary, problems };
   },
 });
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { stringify } from 'yaml';
+import { toYaml as write } from '../io/yaml.ts';
 import type { DiskReport } from './report.ts';
 
 /** Writes a `bigint` as a number with all its digits, which `JSON.stringify` cannot on Node 20. */
@@ -24,5 +24,5 @@ export function toYaml(report: DiskReport): string {
   const Partitions = report.partitionTable.Partitions.map((partition) => lowered(partition, /^[A-Z]/));
   const partitionTable = lowered({ ...report.partitionTable, Partitions }, /^[A-Z]/);
   const document = lowered({ ...report, partitionTable }, /^(sizeBytes|partitionTable)$/);
-  return stringify(document, { aliasDuplicateObjects: false, lineWidth: 0, compat: 'yaml-1.1' });
+  return write(document);
 }

@@ -154,3 +154,7 @@ export async function readAll(body: AsyncIterable<Uint8Array>, what = 'The reply
 export function httpUrl(text: string): URL | undefined {
   return /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
 }
+
+export function isLoopback({ hostname }: URL): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}

@@ -1,9 +1,13 @@
-import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from 'yaml';
+import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, stringify, visit } from 'yaml';
 import { messageOf, refuse, UserError } from './errors.ts';
+
+const BRACES = 'a key must be text. If this is a value such as `{{NAME}}`, put quotes around it';
 
 export interface YamlFile {
   /** Numbers are text as written, so that `10.10` stays `10.10`. */
   data: unknown;
+  /** The same with numbers as numbers. */
+  typed: unknown;
   /** The file, line and column of a value, or of its nearest parent that the file has. */
   place(path: readonly PropertyKey[]): string;
 }
@@ -22,10 +26,19 @@ export function parseYaml(text: string, name: string): YamlFile {
     merge: false,
     logLevel: 'error',
   });
-  refuse(document.errors.slice(0, 1).map((error) => `${at(error.pos[0])} is not valid YAML: ${error.message}.`));
+  refuse(
+    document.errors
+      .slice(0, 1)
+      .map(
+        (error) =>
+          `${at(error.pos[0])} is not valid YAML: ${error.code === 'NON_STRING_KEY' ? BRACES : error.message}.`,
+      ),
+  );
 
   let data: unknown;
+  let typed: unknown;
   try {
+    typed = document.toJS();
     visit(document, {
       Scalar(_, node) {
         if (typeof node.value === 'number') node.value = node.source;
@@ -46,7 +59,7 @@ export function parseYaml(text: string, name: string): YamlFile {
     }
     return at(offset);
   };
-  return { data, place };
+  return { data, typed, place };
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
@@ -62,4 +75,9 @@ export function mergeMappings(base: unknown, own: unknown): unknown {
     else inherited.set(key, mergeMappings(inherited.get(key), value));
   }
   return Object.fromEntries(inherited);
+}
+
+/** For readers of YAML 1.1 too, such as Go's and Python's, to which a bare `no` or `1:30` is not text. */
+export function toYaml(data: unknown): string {
+  return stringify(data, { aliasDuplicateObjects: false, lineWidth: 0, compat: 'yaml-1.1' });
 }

@@ -4,7 +4,7 @@ import { UserError } from '../io/errors.ts';
 import { formatBytes, GIB, MIB } from '../io/units.ts';
 import { spellDigest } from './digest.ts';
 import { TABLE_FIELDS } from './package.ts';
-import { locationOf, xmlReader } from './xml.ts';
+import { locationOf, metadataReader } from './xml.ts';
 
 export const LARGEST_PRIMARY = 4 * GIB;
 /** The parser keeps an element's text whole. */
@@ -39,7 +39,7 @@ export async function parsePrimary(chunks: AsyncIterable<Uint8Array>, name: stri
   let announced: string | undefined;
   let found = 0;
 
-  const reader = xmlReader(name, 'metadata', {
+  const reader = metadataReader(name, 'metadata', {
     open(element, attributes, depth) {
       if (depth > 3) return element === 'rpm:sourcerpm';
       if (element === 'version') {

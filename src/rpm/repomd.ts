@@ -1,7 +1,7 @@
 import { UserError } from '../io/errors.ts';
 import { type Described, spellDigest } from './digest.ts';
 import { type Repository, urlIn } from './package.ts';
-import { locationOf, xmlReader } from './xml.ts';
+import { locationOf, metadataReader } from './xml.ts';
 
 /** One of the files that `repomd.xml` lists. */
 export interface MetadataFile extends Described {
@@ -23,7 +23,7 @@ export function parseRepomd(bytes: Buffer, repo: Repository): Repomd {
   const repomd: Repomd = { revision: '', files: [] };
   let file: MetadataFile = { type: '', url: '', digest: '' };
   let algorithm = '';
-  const reader = xmlReader(name, 'repomd', {
+  const reader = metadataReader(name, 'repomd', {
     open(element, attributes) {
       if (element === 'data') file = { type: attributes.type ?? '', url: '', digest: '' };
       else if (element === 'location') file.url = urlIn(repo, locationOf(attributes));

@@ -1,48 +1,7 @@
-import { SaxesParser } from 'saxes';
-import { UserError } from '../io/errors.ts';
+import { type XmlHandler, type XmlReader, xmlReader } from '../io/xml.ts';
 
-const DEEPEST = 16;
-
-export interface XmlHandler {
-  /** Returns whether the element's text is wanted. The root has depth 1. */
-  open(name: string, attributes: Record<string, string>, depth: number): boolean;
-  close(name: string, text: string, depth: number): void;
-}
-
-export interface XmlReader {
-  write(text: string): void;
-  end(): void;
-}
-
-/** Reads a document whose root must be `root`. Entities that a document defines are never expanded. */
-export function xmlReader(name: string, root: string, handler: XmlHandler): XmlReader {
-  const parser = new SaxesParser({ xmlns: false, position: false });
-  let depth = 0;
-  let text = '';
-  const collect = (more: string): void => {
-    text += more;
-  };
-  parser.on('error', ({ message }) => {
-    throw new UserError(
-      `\`${name}\` is truncated or is not well-formed XML (${message.replace(/\.$/, '')}). Create the metadata again.`,
-    );
-  });
-  parser.on('opentag', (tag) => {
-    depth++;
-    if (depth === 1 && tag.name !== root)
-      throw new UserError(
-        `\`${name}\` is not repository metadata: it begins with \`<${tag.name}>\`, not \`<${root}>\`. Check the URL.`,
-      );
-    if (depth > DEEPEST)
-      throw new UserError(`\`${name}\` is nested more than ${DEEPEST} levels deep, which no repository metadata is.`);
-    text = '';
-    if (handler.open(tag.name, tag.attributes, depth)) parser.on('text', collect);
-  });
-  parser.on('closetag', (tag) => {
-    parser.off('text');
-    handler.close(tag.name, text.trim(), depth--);
-  });
-  return { write: (more) => void parser.write(more), end: () => void parser.close() };
+export function metadataReader(name: string, root: string, handler: XmlHandler): XmlReader {
+  return xmlReader(name, { root, what: 'repository metadata', remedy: 'Create the metadata again.' }, handler);
 }
 
 export function locationOf({ href = '', 'xml:base': base }: Record<string, string>): string {

@@ -109,6 +109,7 @@ export async function execute(action: Runnable, host: Host, workerFile: URL): Pr
     ...result.summary,
     outcome,
     problems: result.problems ? [] : problems,
+    printed: problems,
     modes: [
       ...(values.sandbox || isSandbox(env) ? ['Sandbox'] : []),
       ...(values.dryRun || result.summary.dryRun ? ['Dry run'] : []),

@@ -65,6 +65,15 @@ export function list(description: string): Input<string[]> {
   };
 }
 
+/** `what` completes "must be …". */
+export function matching(description: string, pattern: RegExp, what: string): Input<string> {
+  return {
+    description,
+    required: true,
+    parse: (value) => (pattern.test(value) ? value : invalid(`must be ${what}, not \`${value}\`.`)),
+  };
+}
+
 export function integer(description: string, least = 1, most = 2 ** 31): Input<number> {
   const expected = most === 2 ** 31 ? `of ${least} or more` : `from ${least} to ${most}`;
   const parse = (value: string): number =>

@@ -34,7 +34,9 @@ export function renderPlainText(report: Report): string {
     items.length > 0 ? [title, ...items.map((item) => `  - ${plain(item, links)}`)] : [];
   const blocks = [
     [`${MARKS[report.outcome]} ${plain(firstLine(report), links)}`],
-    (report.findings ?? []).map((item) => `  - ${plain(item, links)}`),
+    (report.findings ?? [])
+      .filter((item) => !report.printed?.includes(item as string))
+      .map((item) => `  - ${plain(item, links)}`),
     (report.figure ?? []).map((line) => `  ${line}`.trimEnd()),
     report.table?.rows.length ? columns(report.table, links) : [],
     bullets('Next', report.next),

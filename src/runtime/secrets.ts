@@ -11,6 +11,7 @@ const SECRET_VARIABLES = [
   'OCI_CLI_PASSPHRASE',
   'MATTERMOST_WEBHOOK_URL',
   'SECURE_BOOT_DB_KEY',
+  'REGISTRY_PASSWORD',
 ];
 
 // Hiding a placeholder such as `test` would cut holes into unrelated names, and GitHub would drop the outputs.

@@ -44,6 +44,8 @@ export interface Report extends Summary {
   /** "Sandbox", "Dry run". */
   modes: string[];
   problems: readonly string[];
+  /** What the log has just shown as errors. */
+  printed?: readonly string[];
 }
 
 export function facts(title: string, entries: Record<string, Cell | undefined>): Details {

@@ -17,7 +17,7 @@ import { digestOf } from '../io/hashing.ts';
 import { provideTools } from '../io/host-tools.ts';
 import type { Environment } from '../io/task.ts';
 import type { Result } from '../runtime/action.ts';
-import { flag, integer, invalid, list, optional, text, type Values } from '../runtime/inputs.ts';
+import { flag, integer, list, matching, optional, text, type Values } from '../runtime/inputs.ts';
 import {
   type Configured,
   cacheDir,
@@ -39,11 +39,13 @@ export const buildInputs = {
   outputDirectory: optional(
     text('Where the build goes. By default `<work-dir>/<os-dist-arch>/imagebuild/<systemConfig.name>`.'),
   ),
-  baseName: optional({
-    ...text('What the names of its files begin with. By default `<name>-<arch>-<version>-<commit>`.'),
-    parse: (value) =>
-      /^\w[\w.+-]*$/.test(value) ? value : invalid(`must be letters, digits and \`._+-\`, not \`${value}\`.`),
-  }),
+  baseName: optional(
+    matching(
+      'What the names of its files begin with. By default `<name>-<arch>-<version>-<commit>`.',
+      /^\w[\w.+-]*$/,
+      'letters, digits and `._+-`',
+    ),
+  ),
   qcow2: flag('Also write the disk as QCOW2, as Oracle needs it, though the template lists no such artifact.'),
   mirror: list("URLs in place of the distribution's repositories. For apt, each may be followed by a suite."),
   mirrorKey: list("Paths or URLs of the keys that sign `mirror`, in place of the distribution's."),

@@ -5,12 +5,7 @@ import type { Context } from '../runtime/action.ts';
 import { flag, integer, optional, text, type Values } from '../runtime/inputs.ts';
 import { renderMarkdown } from '../runtime/markdown.ts';
 import type { Outcome, Summary } from '../runtime/summary.ts';
-
-export const token = {
-  ...optional(text('A token for GitHub. Falls back to `GITHUB_TOKEN`.')),
-  // biome-ignore lint/suspicious/noTemplateCurlyInString: GitHub evaluates it.
-  defaultOnGitHub: '${{ github.token }}',
-};
+import { token } from './github-token.ts';
 
 export const commentInputs = {
   comment: flag('Keep the summary as one comment on the pull request. It needs `pull-requests: write`.'),

@@ -1,6 +1,6 @@
 import { parameter } from '../../disk/boot-entries.ts';
+import type { Findings } from '../../io/findings.ts';
 import { formatBytes, MIB } from '../../io/units.ts';
-import type { Findings } from './finding.ts';
 import { type Layout, partitionOf } from './layout.ts';
 import type { Recipe } from './recipe.ts';
 import type { Template } from './schema.ts';

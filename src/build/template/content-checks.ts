@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
+import type { Findings } from '../../io/findings.ts';
 import type { Path } from '../../io/schema-problems.ts';
-import type { Findings } from './finding.ts';
 import { localPath } from './recipe.ts';
 import { PLACEHOLDER, type Repository, type SystemConfig, type Template } from './schema.ts';
 

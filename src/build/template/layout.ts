@@ -1,7 +1,7 @@
 import { GPT_TYPES, typeNameOf } from '../../disk/tables/partition-types.ts';
+import type { Findings } from '../../io/findings.ts';
 import type { Path } from '../../io/schema-problems.ts';
 import { formatBytes, KIB, MIB } from '../../io/units.ts';
-import type { Findings } from './finding.ts';
 import type { Disk, PartitionEntry } from './schema.ts';
 import { bytesOf } from './sizes.ts';
 

@@ -1,5 +1,5 @@
 import { attempt, UserError } from '../../io/errors.ts';
-import { unique } from '../../io/groups.ts';
+import { Findings, type Verdicts } from '../../io/findings.ts';
 import { checkSchema, dotted, suggestion } from '../../io/schema-problems.ts';
 import { readText } from '../../io/text.ts';
 import { nameList } from '../../io/units.ts';
@@ -7,14 +7,12 @@ import { parseYaml } from '../../io/yaml.ts';
 import type { Targets } from '../targets.ts';
 import { checkBoot } from './boot-checks.ts';
 import { checkContent } from './content-checks.ts';
-import { type Finding, Findings } from './finding.ts';
 import { mergeTemplate, type Recipe } from './recipe.ts';
 import { type Template, templateSchema } from './schema.ts';
 
 const NEWER_KEYS = ['extends', 'baseline', 'overlayPolicy', 'systemConfig.network', 'systemConfig.fde'];
 
-/** Each message begins with the file, line and column. */
-export interface Reading extends Record<`${Finding['level']}s`, string[]> {
+export interface Reading extends Verdicts {
   path: string;
   /** Absent when the template could not be understood that far. */
   recipe?: Recipe;
@@ -66,11 +64,5 @@ export async function readTemplate(path: string, targets: Targets, hasKey = fals
   const recipe = template && resolve(template, path, targets, findings);
   if (template) checkContent(template, { path, family: recipe?.target.family, hasKey }, findings);
 
-  const of = (level: Finding['level']): string[] =>
-    unique(
-      findings.all
-        .filter((finding) => finding.level === level)
-        .map((finding) => `${file.place(finding.path)}: ${finding.message}`),
-    ).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
-  return { path, recipe, errors: of('error'), obstacles: of('obstacle'), warnings: of('warning') };
+  return { path, recipe, ...findings.placedIn(file) };
 }

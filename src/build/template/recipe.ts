@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, join } from 'node:path';
+import type { Findings } from '../../io/findings.ts';
 import { groupBy, unique } from '../../io/groups.ts';
 import type { Arch, Target } from '../targets.ts';
-import type { Findings } from './finding.ts';
 import { type Layout, planLayout } from './layout.ts';
 import type { Disk, Repository, Template, User } from './schema.ts';
 

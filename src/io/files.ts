@@ -1,0 +1,34 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, open, realpath, rename, rm } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { fileError } from './errors.ts';
+
+/** Where a path leads through its links, also when its end does not exist yet. */
+async function realPlace(path: string): Promise<string> {
+  return realpath(path).catch(async () =>
+    dirname(path) === path ? path : join(await realPlace(dirname(path)), basename(path)),
+  );
+}
+
+/** Whether `path`, taken from `folder`, stays inside it, through any links. */
+export async function staysInside(folder: string, path: string): Promise<boolean> {
+  const way = relative(await realPlace(resolve(folder)), await realPlace(resolve(folder, path)));
+  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** A reader sees the old content or the new, also after a power cut. A link at `path` is replaced, and not followed. */
+export async function writeAtomically(path: string, content: string | Uint8Array, mode = 0o666): Promise<void> {
+  const partial = join(dirname(path), `.${randomUUID()}.partial`);
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    const file = await open(partial, 'wx', mode);
+    await file
+      .writeFile(content)
+      .then(() => file.sync())
+      .finally(() => file.close());
+    await rename(partial, path);
+  } catch (error) {
+    await rm(partial, { force: true }).catch(() => {});
+    fileError(path)(error);
+  }
+}
