@@ -3,7 +3,8 @@
 # {arch} is x86_64 or aarch64, {debarch} amd64 or arm64, {efi} x64 or aa64, and {serial} the first serial port.
 
 linux:
-  cmdline: console={serial},115200 console=tty0
+  # The last console gets the messages of the initrd and of systemd.
+  cmdline: console=tty0 console={serial},115200
   immutable: true
   disk:
     name: default

@@ -81,9 +81,10 @@ export default defineAction({
     const ms = context.clock.now() - start;
     const reached = inputs.expect ? `\`${inputs.expect}\`` : 'a login prompt';
     const figure = lastLines(text, verdict.booted ? 5 : SHOWN_LINES);
-    const remedy = text.includes('Linux version')
-      ? 'The last lines of the console say more.'
-      : "If the console is silent, add `console=ttyS0` (on Arm, `ttyAMA0`) to the kernel's command line.";
+    const remedy =
+      /\[ {2}OK {2}\]|Begin: /.test(readable(text)) || !text.includes('Linux version')
+        ? 'The last lines of the console say more.'
+        : "The console shows all only if the kernel's last `console=` is `ttyS0` (on Arm, `ttyAMA0`).";
     return {
       outputs: { log, seconds: Math.round(ms / 100) / 10 },
       problems: verdict.booted ? [] : [`${verdict.reason}. ${remedy}`],

@@ -12,7 +12,7 @@ import type { Built, Order } from './order.ts';
 import { installPackages, listPackages } from './packages/install.ts';
 import type { Package } from './packages/installed.ts';
 import { removeTree } from './remove.ts';
-import { configureSystem } from './system/configure.ts';
+import { configureSystem, labelForSelinux } from './system/configure.ts';
 import { checkModules, findKernel, makeInitrd } from './system/kernel.ts';
 import { Workshop } from './workshop.ts';
 
@@ -48,6 +48,7 @@ async function buildIn(workshop: Workshop, staging: string): Promise<Built> {
   const kernel = await findKernel(workshop, packages);
   await checkModules(workshop, kernel);
   if (imageType !== 'img') await phase('Make the initrd', () => makeInitrd(workshop, kernel));
+  await labelForSelinux(workshop);
 
   const stem = join(staging, baseName);
   const assembled = await phase('Assemble the image', (): Promise<Assembled> => {

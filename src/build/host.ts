@@ -26,6 +26,8 @@ export function toolsFor(
   const wanted: [unknown, Needs][] = [
     [true, { unshare: 'util-linux', setpriv: 'util-linux', mount: 'mount', bash: 'bash' }],
     [target.family === 'deb', { mmdebstrap: 'mmdebstrap', 'apt-get': 'apt' }],
+    // Without this list, mmdebstrap takes a suite that it does not know for one of Debian's.
+    [target.archive?.id === 'ubuntu', { '/usr/share/distro-info/ubuntu.csv': 'distro-info-data' }],
     [target.family === 'rpm', { dnf: 'dnf', rpm: 'rpm' }],
     [!ownKeys, target.archive ? { [`${KEYRINGS}/${target.archive.keyring}`]: target.archive.package } : {}],
     [

@@ -12,6 +12,8 @@ export interface Source {
   components: string[];
   /** In base64. Empty for a repository that is trusted without any. */
   keys: string[];
+  /** Whether no package of the distribution is known to bring those keys. */
+  foreignKeys?: boolean;
   /** Of the template, and not of the distribution. */
   extra?: { origin: string; priority: number; allowed: string[] };
 }

@@ -67,6 +67,8 @@ describe('a template with errors', () => {
     [{ target: { dist: 'debian11' } }, 'Did you mean `debian1'],
     [{ target: { os: 'ubuntu' } }, 'The `os` of `debian12` is `debian`'],
     [withDisk([ESP]), 'No partition is the root'],
+    [withDisk([ESP, { ...ROOT, id: 'etc', end: '1GiB', mountPoint: '/etc' }, ROOT]), 'before anything is mounted'],
+    [system({ users: [{ name: 'a', password: '$6$cut' }] }), 'begins as a hash does'],
     [withDisk([{ ...ROOT, start: '1MiB' }]), 'UEFI needs an ESP'],
     [withDisk([ESP, { ...ROOT, end: '3GiB' }]), "ends beyond the disk's 2.00 GiB"],
     [withDisk([ESP, { ...ROOT, end: '50MiB' }]), 'ends before it starts'],
@@ -144,6 +146,11 @@ it.each([
   [system({ initramfs: { template: 'a.yml' } }), '`initramfs.template` cannot be honoured'],
   [system({ users: [{ name: 'a', hash_algo: 'md5' }] }), '`md5` is not supported'],
   [system({ users: [{ name: 'a', groups: ['<REQUIRED_GROUP>'] }] }), 'is a placeholder'],
+  [system({ users: [{ name: 'a', password: '<PLAIN_PASSWORD>' }] }), 'is a placeholder'],
+  [
+    { disk: diskOf([ESP, HASHES, { ...ROOT, id: 'usr', end: '1GiB', mountPoint: '/usr' }, ROOT]) },
+    'Only the root is immutable',
+  ],
   [{ disk: diskOf([ESP, ROOT]) }, 'Immutability is on by default for `debian12`'],
   [withDisk([ESP, ROOT], {}, { path: '/dev/sda' }), '`disk.path` cannot be honoured'],
   [withDisk([ESP, { ...ROOT, fsType: 'xfs' }]), 'can only be built empty'],
@@ -201,7 +208,7 @@ describe('the defaults', () => {
     );
     expect(recipe).toMatchObject({
       packages: { kernel: ['linux-image-rt-amd64'] },
-      kernel: { name: 'rt', uki: false, cmdline: 'console=ttyS0,115200 console=tty0' },
+      kernel: { name: 'rt', uki: false, cmdline: 'console=tty0 console=ttyS0,115200' },
       users: [{ name: 'a', groups: ['x', 'y'], shell: '/bin/sh', sudo: true }],
       files: [{ local: '/dev/zero', final: '/a' }],
       commands: [expect.stringContaining('DHCP'), 'true'],

@@ -118,7 +118,7 @@ describe('a Debian 12 template', () => {
         shell: '/bin/sh',
       },
       { name: 'bo', password: 'second secret', hash_algo: 'bcrypt' },
-      { name: 'cy', password: '', sudo: true, startupScript: '/usr/bin/zstd' },
+      { name: 'cy', password: '*', sudo: true, startupScript: '/usr/bin/zstd' },
     ];
     const systemConfig = {
       hostname: 'edge',
@@ -136,7 +136,7 @@ describe('a Debian 12 template', () => {
 
     expect(['etc/hostname', 'etc/machine-id', 'usr/share/tern-data.txt', 'usr/lib/notes/deep/b'].map(text)).toEqual([
       'edge\n',
-      'uninitialized\n',
+      '',
       'tern-data 1.0',
       'second',
     ]);
@@ -153,6 +153,7 @@ describe('a Debian 12 template', () => {
         `cd unpacked; find etc/ssh etc/apt run var/cache/apt usr/sbin -name 'ssh_host*' -o -name '*mmdebstrap*' -o -name '*resolv.conf' -o -name '*.deb' -o -name policy-rc.d`,
       ),
     ).toBe('');
+    expect(readdirSync(join(folder, 'unpacked/etc')).filter((name) => name.startsWith('.resolv'))).toEqual([]);
     expect(text('etc/apt/sources.list.d/1-own.list')).toBe(
       `deb [signed-by=/etc/apt/keyrings/1-own-1.asc] ${repository.url} own main\n`,
     );
@@ -255,6 +256,11 @@ describe('a Debian 12 template', () => {
       'uefi=false',
     );
     expect(await probe(outputs.image, { firmware: 'bios' })).toBe('ext4 ssh:active failed:0 secure:0');
+
+    // With the disk's id changed, the initrd waits for a root that never comes.
+    await run(`printf gone | dd of=${outputs.image} bs=1 seek=440 conv=notrunc status=none`);
+    const { errors } = await runAction('actions/image-boot-test', { with: { image: outputs.image, firmware: 'bios' } });
+    expect(errors).toEqual([expect.stringContaining('The initrd gave up')]);
   });
 
   it('boots as a live ISO, whose summary says that it is no installer', async () => {

@@ -5,8 +5,7 @@ export const ISO_LABEL = 'LIVE';
 
 /** What boots the image, and then the template's own parameters, which so have the last word. */
 function joined(ours: string[], own: string): string {
-  // With no machine id in the image, systemd would otherwise ask questions on the console.
-  return [...ours, 'systemd.firstboot=off', own].filter(Boolean).join(' ');
+  return [...ours, own].filter(Boolean).join(' ');
 }
 
 export function diskCmdline({ kernel }: Recipe, root: string): string {
@@ -40,8 +39,4 @@ export function liveCmdline({ kernel, target }: Recipe): string {
       : ['boot=live'],
     kernel.cmdline,
   );
-}
-
-export function initrdCmdline({ kernel }: Recipe): string {
-  return joined([], kernel.cmdline);
 }

@@ -33,6 +33,12 @@ export function titleOf({ name, version, kernel }: Recipe, found: Kernel): strin
   return `${name} ${version} (${kernel.name} ${found.version})`;
 }
 
+/** Writes a bootloader's configuration, unless the template brings that file itself. */
+export async function writeDefault({ tree, order }: Workshop, path: string, content: string): Promise<void> {
+  const given = order.recipe.files.some(({ final }) => `${path}/`.startsWith(join(final, '/')));
+  if (!given || !tree.has(path)) await tree.write(path, content);
+}
+
 /** Puts the kernel on the ESP, as a UKI or as two files. */
 export async function placeOnEsp(workshop: Workshop, { kernel, cmdline }: Booting): Promise<Payload> {
   const { tree } = workshop;

@@ -2,7 +2,16 @@ import { cp } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { ARCH_NAMES } from '../targets.ts';
 import type { Workshop } from '../workshop.ts';
-import { type Booting, defaultLoaderOf, espOf, type Payload, placeOnEsp, titleOf, within } from './esp.ts';
+import {
+  type Booting,
+  defaultLoaderOf,
+  espOf,
+  type Payload,
+  placeOnEsp,
+  titleOf,
+  within,
+  writeDefault,
+} from './esp.ts';
 import { readProgram } from './uki.ts';
 
 const BIOS_FOLDER = '/usr/lib/grub/i386-pc';
@@ -32,7 +41,7 @@ function menu({ order }: Workshop, booting: Booting, payload: Payload): string {
 async function writeMenu(workshop: Workshop, booting: Booting, payload: Payload): Promise<string> {
   const { tree } = workshop;
   const { target, kernel } = workshop.order.recipe;
-  await tree.write(join(target.grub.folder, 'grub.cfg'), menu(workshop, booting, payload));
+  await writeDefault(workshop, join(target.grub.folder, 'grub.cfg'), menu(workshop, booting, payload));
   // A kernel update writes the menu anew, from this.
   const defaults = target.family === 'deb' ? '/etc/default/grub.d/image.cfg' : '/etc/default/grub';
   if (!tree.has(defaults)) await tree.write(defaults, `GRUB_CMDLINE_LINUX=${quoted(kernel.cmdline)}\n`);
@@ -57,7 +66,7 @@ export async function installGrubForUefi(workshop: Workshop, booting: Booting): 
     ? menu(workshop, booting, payload)
     : `${await writeMenu(workshop, booting, payload)}configfile $prefix/grub.cfg\n`;
   for (const folder of [vendor, 'BOOT'])
-    await tree.write(join(espOf(recipe), 'EFI', folder, 'grub.cfg'), configuration);
+    await writeDefault(workshop, join(espOf(recipe), 'EFI', folder, 'grub.cfg'), configuration);
 }
 
 /** `grub-install` wants a device. This makes the two pieces that it would write to one. */

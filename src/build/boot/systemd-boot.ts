@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { ARCH_NAMES } from '../targets.ts';
 import type { Workshop } from '../workshop.ts';
-import { type Booting, defaultLoaderOf, espOf, placeOnEsp, titleOf, within } from './esp.ts';
+import { type Booting, defaultLoaderOf, espOf, placeOnEsp, titleOf, within, writeDefault } from './esp.ts';
 import { readProgram, signed } from './uki.ts';
 
 export async function installSystemdBoot(workshop: Workshop, booting: Booting): Promise<void> {
@@ -15,7 +15,7 @@ export async function installSystemdBoot(workshop: Workshop, booting: Booting): 
   );
   await write(defaultLoaderOf(recipe), program);
   await write(`EFI/systemd/${name}`, program);
-  await write('loader/loader.conf', 'timeout 0\neditor no\n');
+  await writeDefault(workshop, join(espOf(recipe), 'loader/loader.conf'), 'timeout 0\neditor no\n');
   // Firmware set-up enrols a certificate from a FAT partition.
   if (signing) await write('DB.cer', Buffer.from(signing.der, 'base64'));
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { MIB } from '../../io/units.ts';
-import { ISO_LABEL, initrdCmdline, liveCmdline } from '../boot/cmdline.ts';
+import { ISO_LABEL, liveCmdline } from '../boot/cmdline.ts';
 import { defaultLoaderOf } from '../boot/esp.ts';
 import { makeUki } from '../boot/uki.ts';
 import type { Kernel } from '../system/kernel.ts';
@@ -70,7 +70,7 @@ export async function assembleIso(workshop: Workshop, kernel: Kernel, iso: strin
 /** The whole system as an initrd, with the kernel and the command line that go with it. `stem` is their path without an ending. */
 export async function assembleInitrd(workshop: Workshop, kernel: Kernel, stem: string): Promise<Assembled> {
   const { tree, order } = workshop;
-  const cmdline = initrdCmdline(order.recipe);
+  const { cmdline } = order.recipe.kernel;
   await writeFile(`${stem}.vmlinuz`, await tree.read(kernel.image));
   await writeFile(`${stem}.cmdline`, `${cmdline}\n`);
   await tree.remove(kernel.image);

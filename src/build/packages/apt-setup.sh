@@ -9,6 +9,20 @@ export APT_CONFIG=$MMDEBSTRAP_APT_CONFIG
 cp -r "$2/." "$root/etc/apt/"
 apt-get update --error-on=any
 
+# A pin by host would also hold for the distribution on that host, so there it goes by the release's code name.
+pins=$root/etc/apt/preferences.d/image-actions
+# shellcheck disable=SC2016 # These are apt's placeholders.
+targets=$(apt-get indextargets --format '$(SOURCESENTRY) $(SITE) $(CODENAME)' 'Identifier: Packages' |
+  sed -E 's#^\S*/([0-9]+-[^/]*)\.list:[0-9]+ #\1 #; t host; s#^\S+ #base #; :host; s# [a-z]+://([^/@ ]*@)?([^/: ]*)\S*# \2#' | sort -u)
+while read -r id host codename; do
+  if ! grep -qsx "Explanation: $id" "$pins" || ! grep -qF "base $host " <<<"$targets"; then continue; fi
+  if [[ -z $codename ]] || grep -qx "base .* $codename" <<<"$targets"; then
+    echo "E: priority and allowPackages of the repository $id would hold for the distribution too, which has its host and code name."
+    exit 1
+  fi
+  sed -i "/^Explanation: $id\$/,+2 s#^Pin: .*#Pin: release n=$codename#" "$pins"
+done <<<"$targets"
+
 # apt takes a file in its archives on its size alone. So only those go there whose digest a signed index has.
 mkdir -p "$archives"
 cd "$3"

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { copyFile, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { groupBy } from '../../io/groups.ts';
 import type { Source } from '../order.ts';
 import { ARCH_NAMES } from '../targets.ts';
 import { allPackages } from '../template/recipe.ts';
@@ -30,15 +29,12 @@ function sourceLine(source: Source, url: string, keyFolder: string): string {
   return `deb ${options}${url.replace(/^file:/, 'copy:')} ${rest.join(' ')}\n`;
 }
 
-export function preferences(sources: readonly Source[]): string {
-  const rules = groupBy(
-    sources.flatMap(({ extra }) => extra ?? []),
-    ({ origin }) => origin,
-  );
-  return [...rules.values()]
-    .flatMap(([{ origin, priority, allowed }]) => {
+/** By host. The setup hook finds a repository's pins by their explanation, if it shares a host with the distribution. */
+function preferences(sources: readonly Source[]): string {
+  return sources
+    .flatMap(({ id, extra: { origin = '', priority = 0, allowed = [] } = {} }) => {
       const pin = (names: string, value: number): string =>
-        `Package: ${names}\nPin: origin "${origin}"\nPin-Priority: ${value}\n`;
+        `Explanation: ${id}\nPackage: ${names}\nPin: origin "${origin}"\nPin-Priority: ${value}\n`;
       if (allowed.length > 0)
         return [pin(allowed.map((name) => splitVersion(name)[0]).join(' '), priority || 500), pin('*', -1)];
       return priority === 0 ? [] : pin('*', priority);
@@ -58,8 +54,12 @@ async function leaveSources({ tree, order }: Workshop): Promise<void> {
     '/etc/dpkg/dpkg.cfg.d/99mmdebstrap',
     ...tree.glob('/var/cache/apt/*.bin', `${ARCHIVES}/*.deb`),
   );
-  for (const path of tree.glob('/etc/apt/sources.list'))
-    await tree.write(path, withoutLogin((await tree.read(path)).toString()));
+  for (const path of tree.glob('/etc/apt/sources.list', '/etc/apt/sources.list.d/0000*')) {
+    await tree.write(path, withoutLogin((await tree.read(path)).toString()).replace(/^deb copy:.*\n/gm, ''));
+  }
+  const [base] = order.sources;
+  for (const [name, content] of base?.foreignKeys ? keyFiles(base) : [])
+    await tree.write(`/etc/apt/trusted.gpg.d/${name}`, content);
   for (const source of extras) {
     const list = `/etc/apt/sources.list.d/${source.id}.list`;
     await tree.remove(list);

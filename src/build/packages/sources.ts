@@ -86,7 +86,14 @@ export async function findSources(
     together(recipe.repositories.map((each, index) => extraSource(task, each, index))),
   ]);
   const own = places.map(
-    ([each, name], index): Source => ({ id: `base-${index + 1}`, url: each, suite: name, components, keys }),
+    ([each, name], index): Source => ({
+      id: `base-${index + 1}`,
+      url: each,
+      suite: name,
+      components,
+      keys,
+      foreignKeys: !archive || Boolean(mirror?.keys?.length),
+    }),
   );
   return { sources: [...own, ...extras], aptOptions: host.options };
 }

@@ -6,28 +6,30 @@ import { addUser, missingShells } from './users.ts';
 
 const POLICY = '/usr/sbin/policy-rc.d';
 
-const HOST_KEYS_UNIT = `[Unit]
-Description=Make the SSH host keys that the image leaves out
-Before=ssh.service sshd.service
-
-[Service]
-Type=oneshot
-ExecStart=/usr/bin/ssh-keygen -A
-`;
+/** By the service that needs them. RPM distributions ship such units. */
+const HOST_KEYS = {
+  ssh: { server: '/usr/sbin/sshd', command: '/usr/bin/ssh-keygen -A' },
+  dropbear: {
+    server: '/usr/sbin/dropbear',
+    command: '-/usr/bin/dropbearkey -t ed25519 -f /etc/dropbear/dropbear_ed25519_host_key',
+  },
+};
 
 /** A file keeps its mode and belongs to root. A link is copied as what it leads to. */
 async function addFile(workshop: Workshop, local: string, final: string): Promise<void> {
   const { tree } = workshop;
   const stats = await stat(local);
   if (stats.isDirectory()) {
+    const isNew = !tree.has(final);
     await tree.makeFolder(final);
+    if (isNew) await chmod(tree.at(final), stats.mode & 0o7777);
     for (const name of await readdir(local)) await addFile(workshop, join(local, name), join(final, name));
     return;
   }
   const intoFolder = final.endsWith('/') || (await stat(tree.at(final)).catch(() => undefined))?.isDirectory();
   const place = await tree.vacate(intoFolder ? join(final, basename(local)) : final);
   await workshop.run('cp', ['--dereference', '--', local, place]);
-  await chmod(place, stats.mode & 0o777);
+  await chmod(place, stats.mode & 0o7777);
 }
 
 /** Lends the image the host's name servers, and keeps its services from starting. Returns what undoes that. */
@@ -45,15 +47,21 @@ async function lendNetwork({ tree, order }: Workshop): Promise<() => Promise<voi
 
 /** Whatever must differ between two machines is made when each first boots. */
 async function removeIdentity({ tree, order }: Workshop): Promise<void> {
-  await tree.write('/etc/machine-id', 'uninitialized\n', 0o444);
+  // With `uninitialized`, the first boot would apply systemd's presets, and enable what the template has disabled.
+  await tree.write('/etc/machine-id', '', 0o444);
+  await tree.remove(...tree.glob('/etc/.resolv.conf.*', '/etc/dropbear/*_host_key*'));
   await tree.remove(
     ...tree.glob('/var/lib/dbus/machine-id', '/var/lib/systemd/random-seed', '/var/lib/systemd/credential.secret'),
   );
   await tree.remove(...tree.glob('/etc/ssh/ssh_host_*', '/run/*', '/tmp/*', '/var/tmp/*'));
-  // RPM distributions ship such a unit.
-  if (order.recipe.target.family === 'deb' && tree.has('/usr/sbin/sshd')) {
-    await tree.write('/etc/systemd/system/ssh-host-keys.service', HOST_KEYS_UNIT);
-    await tree.link('/etc/systemd/system/ssh.service.wants/ssh-host-keys.service', '../ssh-host-keys.service');
+  for (const [name, { server, command }] of Object.entries(HOST_KEYS)) {
+    if (order.recipe.target.family !== 'deb' || !tree.has(server)) continue;
+    const unit = `[Unit]\nDescription=Make the host keys that the image leaves out\nBefore=${name}.service\n\n[Service]\nType=oneshot\nExecStart=${command}\n`;
+    await tree.write(`/etc/systemd/system/${name}-host-keys.service`, unit);
+    await tree.link(
+      `/etc/systemd/system/${name}.service.wants/${name}-host-keys.service`,
+      `../${name}-host-keys.service`,
+    );
   }
 }
 
@@ -77,6 +85,17 @@ export async function configureSystem(workshop: Workshop): Promise<void> {
   await takeBack();
   refuse(missingShells(tree, users));
   await removeIdentity(workshop);
-  // The build cannot write SELinux labels, so the first boot does.
-  if (tree.has('/etc/selinux/config')) await tree.write('/.autorelabel', '');
+}
+
+/** A relabelling at the first boot would restart the machine, and an immutable one for ever. */
+export async function labelForSelinux(workshop: Workshop): Promise<void> {
+  const { tree, task } = workshop;
+  const [contexts] = tree.glob('/etc/selinux/*/contexts/files/file_contexts');
+  if (!contexts) return;
+  if (tree.has('/usr/sbin/setfiles'))
+    await workshop.inside(['setfiles', '-F', '-e', '/proc', '-e', '/sys', '-e', '/dev', contexts, '/']);
+  else
+    task.log.warn(
+      'The image has an SELinux policy and no `setfiles`, so its files have no labels. Add `policycoreutils`.',
+    );
 }

@@ -1,16 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { UserError } from '../../io/errors.ts';
-import { HASHED } from '../template/content-checks.ts';
+import { HASHED, LOCKED } from '../template/content-checks.ts';
 import type { User } from '../template/schema.ts';
 import type { Tree } from '../tree.ts';
 import type { Workshop } from '../workshop.ts';
 
 const SETTINGS: Record<string, string> = { sha512: '$6$', sha256: '$5$', bcrypt: '$2b$12$', yescrypt: '$y$j9T$' };
-const LOCKED = '*';
 
 /** By the host's crypt(3), which Perl has. The image's own tools do not know every algorithm. */
 async function hashOf(workshop: Workshop, { name, password, hash_algo: algorithm }: User): Promise<string> {
-  if (!password || HASHED.test(password)) return password || LOCKED;
+  if (!password || HASHED.test(password) || LOCKED.test(password)) return password || '*';
   // The last character of a salt carries spare bits, which some algorithms want to be zero.
   const salt = `${randomBytes(16).toString('base64').replaceAll('+', '.').slice(0, 21)}.`;
   const input = `${SETTINGS[algorithm || 'sha512']}${salt}\n${password}\n`;
@@ -47,12 +46,12 @@ export async function addUser(workshop: Workshop, user: User): Promise<void> {
   else if (options.length > 0) await workshop.inside(['usermod', ...options, name], call);
   if (!exists || password !== undefined)
     await workshop.inside(['chpasswd', '--encrypted'], { ...call, input: `${name}:${await hashOf(workshop, user)}\n` });
-  if (passwordMaxAge) await workshop.inside(['chage', '--maxdays', String(passwordMaxAge), name], call);
+  if (passwordMaxAge !== undefined) await workshop.inside(['chage', '--maxdays', String(passwordMaxAge), name], call);
   if (user.sudo) {
     // sudo skips a file with a dot in its name, and has no password to ask of a user whose password is locked.
     await tree.write(
       `/etc/sudoers.d/${name.replaceAll('.', '_')}`,
-      `${name} ALL=(ALL:ALL) ${password ? '' : 'NOPASSWD: '}ALL\n`,
+      `${name} ALL=(ALL:ALL) ${password && !LOCKED.test(password) ? '' : 'NOPASSWD: '}ALL\n`,
       0o440,
     );
   }

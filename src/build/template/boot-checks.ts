@@ -46,6 +46,18 @@ function checkVerity(template: Template, recipe: Recipe, { partitions }: Layout,
     'Immutability needs an ESP for its root hash. Use `bootType: efi`, or set `systemConfig.immutability.enabled: false`.',
   );
   if (!hashes || !root) return;
+  const usr = partitions.findIndex(({ mountPoint }) => mountPoint === '/usr');
+  findings.obstacle(
+    usr >= 0,
+    [...PARTITIONS, usr, 'mountPoint'],
+    'Only the root is immutable, so the programs in `/usr` would not be. Leave them on the root.',
+  );
+  const options = root.mountOptions?.split(',').filter((option) => option !== 'defaults' && option !== 'ro');
+  findings.warning(
+    options?.length,
+    [...PARTITIONS, partitions.indexOf(root), 'mountOptions'],
+    'An immutable root is mounted read-only by the initrd, without these options.',
+  );
   // A block of 4 KiB holds 128 hashes, and each level of the tree is that much smaller than the one below.
   const needed = Math.ceil(root.size / 127 / MIB + 0.1) * MIB;
   findings.error(

@@ -1,12 +1,16 @@
 import { existsSync } from 'node:fs';
 import type { Findings } from '../../io/findings.ts';
 import type { Path } from '../../io/schema-problems.ts';
+import { splitVersion } from '../packages/installed.ts';
 import { localPath } from './recipe.ts';
 import { PLACEHOLDER, type Repository, type SystemConfig, type Template } from './schema.ts';
 
 export const TRUSTED = '[trusted=yes]';
 export const HASH_ALGORITHMS = ['sha512', 'sha256', 'bcrypt', 'yescrypt'];
 export const HASHED = /^\$[0-9a-z]{1,2}\$[^\s:]{16,}$/;
+/** As `/etc/shadow` says that no password opens an account. */
+export const LOCKED = /^(\*|!!?|!\$[^\s:]+)$/;
+const TEMPORARY = /^\/(run|tmp|var\/tmp)(\/|$)/;
 const IDENTITY = /^\/etc\/(machine-id|ssh\/ssh_host_\w+_key(\.pub)?)$/;
 
 export function keysOf({ pkey, pkeys = [] }: Repository): string[] {
@@ -47,6 +51,12 @@ function checkUsers({ users = [] }: SystemConfig, findings: Findings): void {
       shell && startupScript,
       at('startupScript'),
       '`startupScript` takes the place of `shell`. Give only one of them.',
+    );
+    checkPlaceholder(findings, at('password'), password);
+    findings.error(
+      /^\$[0-9a-z]{1,2}\$/.test(password ?? '') && !HASHED.test(password ?? ''),
+      at('password'),
+      'The password begins as a hash does, and is none. Give the whole hash.',
     );
     for (const [position, group] of groups.entries()) checkPlaceholder(findings, at('groups', position), group);
   }
@@ -117,6 +127,11 @@ function checkFamily(repositories: Repository[], family: 'deb' | 'rpm', findings
       `\`priority\` and \`allowPackages\` hold for a whole host, and another repository on \`${originOf(repository) || 'this machine'}\` has other ones. Make them the same.`,
     );
     findings.warning(
+      family === 'deb' && repository.allowPackages?.some((name) => splitVersion(name)[1]),
+      [...at, 'allowPackages'],
+      'For apt, `allowPackages` goes by name alone. Pin the version in `packages`.',
+    );
+    findings.warning(
       family === 'rpm' && repository.component,
       [...at, 'component'],
       'An RPM repository has no components, so all of it is used.',
@@ -136,6 +151,11 @@ export function checkContent(
   for (const [index, { local, final }] of (system.additionalFiles ?? []).entries()) {
     const at = ['systemConfig', 'additionalFiles', index];
     checkFile(findings, [...at, 'local'], localPath(path, local));
+    findings.warning(
+      TEMPORARY.test(final),
+      [...at, 'final'],
+      `\`${final}\` is there for the commands, and is removed after them.`,
+    );
     findings.obstacle(
       IDENTITY.test(final),
       [...at, 'final'],

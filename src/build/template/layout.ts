@@ -88,6 +88,11 @@ function checkPartition(findings: Findings, at: Path, entry: PartitionEntry, pla
     at,
     `\`${id}\` has a mount point or a label, and no file system. Add \`fsType\`.`,
   );
+  findings.error(
+    /^\/(etc|s?bin|lib(64)?|proc|sys|dev|run)$/.test(mountPoint ?? ''),
+    [...at, 'mountPoint'],
+    `\`${mountPoint}\` is needed before anything is mounted. Leave it on the root.`,
+  );
   findings.error(fsType === 'linux-swap' && mountPoint, [...at, 'mountPoint'], 'Swap is not mounted. Write `none`.');
   findings.error(
     role === 'esp' && !fsType?.startsWith('fat'),

@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Findings } from '../../io/findings.ts';
 import { groupBy, unique } from '../../io/groups.ts';
 import type { Arch, Target } from '../targets.ts';
@@ -95,7 +95,10 @@ export function mergeTemplate(
   ];
   const { secureBootDBKey: key, secureBootDBCrt: certificate, secureBootDBCer: der } = immutability ?? {};
   const files = new Map(
-    system.additionalFiles?.map(({ local, final }) => [final, { local: localPath(path, local), final }]),
+    system.additionalFiles?.map(({ local, final }) => [
+      final.endsWith('/') ? final + basename(local) : final,
+      { local: localPath(path, local), final },
+    ]),
   );
   const artifacts = (disk?.artifacts?.length ? disk.artifacts : raw ? [{ type: 'raw' } as const] : []).map(
     (artifact: NonNullable<Disk['artifacts']>[number]): Artifact => ({
