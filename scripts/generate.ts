@@ -4,6 +4,7 @@ import { stringify } from 'yaml';
 import { z } from 'zod';
 import { templateSchema } from '../src/build/template/schema.ts';
 import { loadAllActions } from '../src/catalog.ts';
+import { generationC } from '../src/margo/description/schema.ts';
 import { profileSchema } from '../src/profile/schema.ts';
 import type { Action } from '../src/runtime/action.ts';
 import { kebab } from '../src/runtime/inputs.ts';
@@ -63,6 +64,11 @@ function profileJsonSchema(): z.core.JSONSchema.BaseSchema {
   return { $schema, title: 'image-actions profile', anyOf: [{ ...relax(whole), required: ['extends'] }, whole] };
 }
 
+/** We read a number as the text that it is written with, so an editor is not to complain of one. */
+function allowNumbers({ jsonSchema }: { jsonSchema: { type?: unknown; enum?: unknown } }): void {
+  if (jsonSchema.type === 'string' && !jsonSchema.enum) jsonSchema.type = ['string', 'number'];
+}
+
 const actions = await loadAllActions();
 for (const action of actions) {
   const shortPath = SHORT_PATHS[action.name];
@@ -72,10 +78,13 @@ for (const action of actions) {
   write(`actions/${action.name}/README.md`, referencePage(action, shortPath ?? `actions/${action.name}`));
 }
 write('schemas/profile.json', `${JSON.stringify(profileJsonSchema(), null, 2)}\n`);
-const templateJsonSchema = {
-  title: 'image-actions template',
-  ...z.toJSONSchema(templateSchema, { io: 'input', target: 'draft-7' }),
-};
-write('schemas/template.json', `${JSON.stringify(templateJsonSchema, null, 2)}\n`);
+const editorSchemas = { template: templateSchema, margo: generationC };
+for (const [name, schema] of Object.entries(editorSchemas)) {
+  const document = {
+    title: `image-actions ${name}`,
+    ...z.toJSONSchema(schema, { io: 'input', target: 'draft-7', override: allowNumbers }),
+  };
+  write(`schemas/${name}.json`, `${JSON.stringify(document, null, 2)}\n`);
+}
 fillSection('README.md', 'actions', actionsTable(actions));
 fillSection('docs/profiles.md', 'keys', profileTable(z.toJSONSchema(profileSchema, { io: 'input' })));

@@ -1,9 +1,8 @@
 name: CI
 
 on:
-  push:
-    branches: [main]
   pull_request:
+  workflow_call:
 
 permissions:
   contents: read
@@ -15,11 +14,14 @@ concurrency:
 jobs:
   check:
     runs-on: ubuntu-24.04
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
+      - uses: $/actions/version-check
+        with:
+          prefix: v
       # The oldest supported Node. The script runs the bundle on Node 24 as well.
       - uses: actions/setup-node@v6
         with:

@@ -75,7 +75,7 @@ it("takes a build's short flags, and writes the log to a file too", async () => 
   expect((await runCli(['cache', 'clean', '--all', '--dry-run'])).stdout).toContain(
     'Dry run: There is nothing to remove',
   );
-  expect((await runCli(['version'])).stdout).toMatch(/^image-actions \d+\.\d+\.\d+\n$/);
+  expect((await runCli(['version'])).stdout).toMatch(/^image-actions \d+\.\d+\.\d+(-dev)?\n$/);
 });
 
 it('installs a completion that bash runs, and replaces another only by force', async () => {

@@ -57,7 +57,7 @@ function build({ packages = ['editor'], key = site.url('key'), env = {} } = {}) 
     }),
     systemConfig: { packages, configurations: [{ cmd: 'echo made >/made' }] },
     packageRepositories: [
-      { codename: 'extra', url: site.url('extra'), pkey: site.url('key'), priority: 10, allowPackages: ['editor'] },
+      { codename: 'extra', url: site.url('extra'), pkey: key, priority: 10, allowPackages: ['editor'] },
     ],
   });
   return runAction('actions/image-build', {

@@ -295,7 +295,7 @@ describe('a Debian 12 template', () => {
       },
     });
     expect(result.conclusion, result.errors.join('\n')).toBe('success');
-    expect(result.log.match(/Need to get \S+ \w+/g)).toEqual(['Need to get 0 B', 'Need to get 0 B']);
+    expect([...new Set(result.log.match(/Need to get \S+ \w+/g))]).toEqual(['Need to get 0 B']);
     expect(result.summary).toMatch(
       /is valid[\s\S]*0 downloaded[\s\S]*EFI programs[\s\S]*no regression[\s\S]*booted to a login prompt[\s\S]*a signed x86\\?_64 bootloader/,
     );

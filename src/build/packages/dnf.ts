@@ -46,7 +46,7 @@ function specOf(name: string): string {
 export async function installWithDnf(workshop: Workshop): Promise<void> {
   const { order, tree } = workshop;
   const { recipe, sources, folders, workers } = order;
-  const main = `[main]\nreposdir=/dev/null\nkeepcache=1\nmetadata_expire=0\ninstall_weak_deps=0\nskip_if_unavailable=0\nstrict=1\nmax_parallel_downloads=${Math.min(workers, MOST_DOWNLOADS)}`;
+  const main = `[main]\nreposdir=/dev/null\ncachedir=/var/cache/dnf\nkeepcache=1\nmetadata_expire=0\ninstall_weak_deps=0\nskip_if_unavailable=0\nstrict=1\nmax_parallel_downloads=${Math.min(workers, MOST_DOWNLOADS)}`;
   const configuration = workshop.scratch('dnf.conf');
   await writeFile(
     configuration,
@@ -55,7 +55,7 @@ export async function installWithDnf(workshop: Workshop): Promise<void> {
   await mkdir(tree.root);
   const command = [
     ...['dnf', '--config', configuration, '--noplugins', '--assumeyes', `--installroot=${tree.root}`],
-    ...[`--releasever=${recipe.target.suite}`, `--forcearch=${recipe.arch}`, '--setopt=cachedir=/var/cache/dnf'],
+    ...[`--releasever=${recipe.target.suite}`, `--forcearch=${recipe.arch}`],
     ...['install', ...allPackages(recipe).map(specOf)],
   ];
   const remedy = 'Check the names of the packages, and the repositories with their keys.';
