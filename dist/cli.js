@@ -1,4 +1,4 @@
 #!/usr/bin/env node
 import { runCli } from './index.js';
 
-await runCli('0.1.0', new URL('./worker.js', import.meta.url));
+await runCli('1.0.0-dev', new URL('./worker.js', import.meta.url));
