@@ -22,11 +22,13 @@ export async function buildOverhead(scratch: string): Promise<Row[]> {
     sample.finally(() => {
       for (const folder of [output, root]) rmSync(folder, { recursive: true, force: true });
     });
-  const ours = (enabled: boolean) => () => {
+  const writeTemplate = (enabled: boolean): void =>
     writeFileSync(
       `${scratch}/template.yml`,
       JSON.stringify({ ...TEMPLATE, disk, systemConfig: { immutability: { enabled } } }),
     );
+  const ours = (enabled: boolean) => () => {
+    writeTemplate(enabled);
     return fresh(
       timed(
         cli(
@@ -44,7 +46,7 @@ export async function buildOverhead(scratch: string): Promise<Row[]> {
   };
   // This fills the cache, which both sides then start from.
   await ours(true)();
-  await ours(false)();
+  writeTemplate(false);
   const recipe = (await readTemplate(`${scratch}/template.yml`, targets)).recipe as Recipe;
   const listed = execFileSync('apt-get', [
     'indextargets',
