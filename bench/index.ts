@@ -2,6 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { buildOverhead } from './build.ts';
 import { inspectDisk } from './disk.ts';
+import { latencyLog } from './latency.ts';
 import { ROUNDS, type Row } from './measure.ts';
 import { fullRelease, oracleScale, urlToObjectStorage } from './oracle.ts';
 import { metadataChecks, metadataScale } from './release-check.ts';
@@ -18,6 +19,7 @@ const BENCHMARKS: Record<string, (scratch: string) => Promise<Row[]>> = {
   'release-scale': metadataScale,
   inspect: inspectDisk,
   build: buildOverhead,
+  latency: latencyLog,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -32,6 +32,10 @@ export const CATALOG: Record<string, () => Promise<{ default: Action }>> = {
   'margo-publish': () => import('../actions/margo-publish/index.ts'),
   'margo-pull': () => import('../actions/margo-pull/index.ts'),
   'margo-deployment': () => import('../actions/margo-deployment/index.ts'),
+  'margo-onboard': () => import('../actions/margo-onboard/index.ts'),
+  'margo-sync': () => import('../actions/margo-sync/index.ts'),
+  'node-report': () => import('../actions/node-report/index.ts'),
+  'latency-report': () => import('../actions/latency-report/index.ts'),
 };
 
 export async function loadAction(name: string): Promise<Action> {

@@ -1,7 +1,7 @@
 import { hasStatus, RequestError, UserError } from '../io/errors.ts';
 import type { Environment, Task } from '../io/task.ts';
+import type { Keyring } from '../pgp/keyring.ts';
 import { Mismatch } from '../rpm/digest.ts';
-import type { Keyring } from '../rpm/keyring.ts';
 import type { MetadataStore } from '../rpm/metadata.ts';
 import type { Package, Repository } from '../rpm/package.ts';
 import { repomdUrl } from '../rpm/repomd.ts';

@@ -4,7 +4,7 @@ import { groupBy } from '../io/groups.ts';
 import { httpUrl } from '../io/http.ts';
 import { once } from '../io/once.ts';
 import type { Environment, Task } from '../io/task.ts';
-import type { Keyring } from '../rpm/keyring.ts';
+import type { Keyring } from '../pgp/keyring.ts';
 import { MetadataStore } from '../rpm/metadata.ts';
 import type { TableCache } from '../rpm/table-cache.ts';
 import { Web } from '../rpm/web.ts';
@@ -56,7 +56,7 @@ export interface Run extends CheckOptions {
 async function loadKeyring(web: Web, target: Target): Promise<Keyring> {
   const place = target.expand(target.majorSettings['key-url'], target.arches[0] ?? '');
   const [{ Keyring }, bytes] = await Promise.all([
-    import('../rpm/keyring.ts'),
+    import('../pgp/keyring.ts'),
     httpUrl(place) ? web.bytes(place) : readFile(place).catch(fileError(place)),
   ]);
   return Keyring.pin(bytes, place, target.pins);

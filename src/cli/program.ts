@@ -6,7 +6,6 @@ import type { Host } from '../runtime/host.ts';
 import { type Input, kebab } from '../runtime/inputs.ts';
 import { terminalHost } from '../runtime/terminal-host.ts';
 import type { ToolCommand } from './command.ts';
-import { serveSandbox } from './sandbox.ts';
 
 type Run = (action: Runnable, host: Host) => Promise<void>;
 
@@ -127,11 +126,12 @@ export async function main(args: string[], version: string, workerFile: URL): Pr
     .action(() => void process.stdout.write(`image-actions ${version}\n`));
   program
     .command('sandbox')
-    .description('Serve stand-ins for S3, Oracle and Mattermost on loopback until stopped.')
+    .description('Serve stand-ins for S3, Oracle, Mattermost and a Margo fleet manager on loopback until stopped.')
     .option('--profile <value>', 'The profile whose listings it starts with.')
     .option('--port <value>', 'The port to listen on (default: a free one).')
+    .option('--deployments <value>', 'A folder whose `deployment.yaml` files are the desired state of every device.')
     .option('--json', 'Print the environment variables as one line of JSON, not as shell commands.')
-    .action(async (options) => finish(await serveSandbox(options)));
+    .action(async (options) => finish(await (await import('./sandbox.ts')).serveSandbox(options)));
 
   try {
     await program.parseAsync(words, { from: 'user' });

@@ -1,10 +1,18 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, open, realpath, rename, rm } from 'node:fs/promises';
+import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileError } from './errors.ts';
 
+/** A path in a folder that we may not enter is an error, since it may well exist. */
+export function exists(path: string): Promise<boolean> {
+  return stat(path).then(
+    () => true,
+    (error: NodeJS.ErrnoException) => (error.code === 'ENOENT' ? false : fileError(path)(error)),
+  );
+}
+
 /** Where a path leads through its links, also when its end does not exist yet. */
-async function realPlace(path: string): Promise<string> {
+export async function realPlace(path: string): Promise<string> {
   return realpath(path).catch(async () =>
     dirname(path) === path ? path : join(await realPlace(dirname(path)), basename(path)),
   );
@@ -27,6 +35,10 @@ export async function writeAtomically(path: string, content: string | Uint8Array
       .then(() => file.sync())
       .finally(() => file.close());
     await rename(partial, path);
+    const folder = await open(dirname(path)).catch(() => undefined);
+    // Not every file system can sync a folder.
+    await folder?.sync().catch(() => {});
+    await folder?.close();
   } catch (error) {
     await rm(partial, { force: true }).catch(() => {});
     fileError(path)(error);

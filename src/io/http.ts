@@ -1,9 +1,18 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import { createSecureContext } from 'node:tls';
+import { createSecureContext, type SecureContext, type SecureVersion } from 'node:tls';
 import { RequestError, UserError } from './errors.ts';
+import { once } from './once.ts';
 import type { Task } from './task.ts';
 import { formatBytes, formatDuration, MIB } from './units.ts';
+
+export interface Tls {
+  /** In PEM. It replaces the system's certificate authorities. */
+  ca?: string;
+  minVersion?: SecureVersion;
+  /** For fetching a certificate authority, which the caller then checks against a pinned fingerprint. */
+  firstContact?: boolean;
+}
 
 export interface HttpRequest {
   method: string;
@@ -12,6 +21,7 @@ export interface HttpRequest {
   target?: string;
   headers?: Record<string, string>;
   body?: Uint8Array | string;
+  tls?: Tls;
 }
 
 export interface HttpResponse {
@@ -25,13 +35,16 @@ export interface HttpResponse {
 // TLS encrypts a whole write into memory before it sends any, so a part goes out in slices.
 const SLICE = MIB;
 const LARGEST_REPLY = 32 * MIB;
+const HANDSHAKE_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|EPROTO|ERR_SSL_WRONG|PROTOCOL_VERSION/;
 /** Hosts whose names are right, so that a later failure to resolve one is the resolver's. */
 const answered = new Set<string>();
 const agents = new Map<string, Promise<http.Agent>>();
 
+// Without a context to share, every connection builds its own.
+const contextFor = once((settings): SecureContext => createSecureContext(JSON.parse(settings)));
+
 async function createAgent(secure: boolean, proxy: string): Promise<http.Agent> {
-  // Without a context to share, every connection builds its own.
-  const options = { keepAlive: true, ...(secure && { secureContext: createSecureContext() }) };
+  const options = { keepAlive: true };
   if (!proxy) return secure ? new https.Agent(options) : new http.Agent(options);
   if (!/^https?:/.test(proxy) || !URL.canParse(proxy)) {
     throw new UserError('The proxy in `HTTPS_PROXY`, `HTTP_PROXY` or `ALL_PROXY` must be an http(s) URL.');
@@ -40,9 +53,10 @@ async function createAgent(secure: boolean, proxy: string): Promise<http.Agent> 
   return new (await import('http-proxy-agent')).HttpProxyAgent(proxy, options);
 }
 
-function agentFor(task: Task, url: URL): Promise<http.Agent> {
+/** A connection is used again only under the trust that it was made with. */
+function agentFor(task: Task, url: URL, tls: Tls): Promise<http.Agent> {
   const proxy = task.network.proxyFor(url.origin);
-  const key = `${url.protocol}${proxy}`;
+  const key = JSON.stringify([url.protocol, proxy, tls]);
   const agent = agents.get(key) ?? createAgent(url.protocol === 'https:', proxy);
   agents.set(key, agent);
   return agent;
@@ -58,7 +72,7 @@ function networkError(task: Task, url: URL, cause: unknown): unknown {
   if (cause instanceof RequestError) return cause;
   const code = (cause as NodeJS.ErrnoException).code ?? 'ECONNRESET';
   const failed = `The connection to \`${displayHost(url)}\` failed (${code}).`;
-  if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY|EPROTO|ERR_SSL_WRONG/.test(code)) {
+  if (HANDSHAKE_FAULT.test(code)) {
     const remedy = 'Check the address; to trust a private certificate authority, set `NODE_EXTRA_CA_CERTS`.';
     return new RequestError(`${failed} ${remedy}`, { code, transient: false });
   }
@@ -66,6 +80,16 @@ function networkError(task: Task, url: URL, cause: unknown): unknown {
     return new RequestError(`${failed} Check the host name and the proxy settings.`, { code, transient: false });
   }
   return new RequestError(failed, { code, transient: true });
+}
+
+export function isHandshakeFault(error: unknown): error is RequestError {
+  return error instanceof RequestError && HANDSHAKE_FAULT.test(error.failure.code ?? '');
+}
+
+/** A device may start before its network does, so there a name that does not resolve is an outage like any other. */
+export function asOutage(error: unknown): never {
+  if (!(error instanceof RequestError) || error.failure.code !== 'ENOTFOUND') throw error;
+  throw new RequestError(error.message, { ...error.failure, transient: true });
 }
 
 function stalled(task: Task, url: URL): RequestError {
@@ -92,8 +116,11 @@ async function* readBody(task: Task, url: URL, reply: IncomingMessage): AsyncGen
 }
 
 /** One attempt at one request: no redirects, no retries, and any status is an answer. */
-export async function request(task: Task, { method, url, target, headers, body }: HttpRequest): Promise<HttpResponse> {
-  const agent = await agentFor(task, url);
+export async function request(
+  task: Task,
+  { method, url, target, headers, body, tls = {} }: HttpRequest,
+): Promise<HttpResponse> {
+  const agent = await agentFor(task, url, tls);
   task.signal.throwIfAborted();
   const bytes = typeof body === 'string' ? Buffer.from(body) : body;
   const outgoing = (url.protocol === 'https:' ? https : http).request(url.origin, {
@@ -102,6 +129,11 @@ export async function request(task: Task, { method, url, target, headers, body }
     headers: { 'user-agent': 'image-actions', ...headers, ...(bytes && { 'content-length': String(bytes.length) }) },
     agent,
     signal: task.signal,
+    ...(url.protocol === 'https:' && {
+      secureContext: contextFor(JSON.stringify({ ca: tls.ca, minVersion: tls.minVersion })),
+      // Stated, so that `NODE_TLS_REJECT_UNAUTHORIZED` has no say.
+      rejectUnauthorized: !tls.firstContact,
+    }),
   });
 
   let timer: NodeJS.Timeout | undefined;
@@ -137,13 +169,17 @@ export async function request(task: Task, { method, url, target, headers, body }
 }
 
 /** Collects a reply that is expected to be small. */
-export async function readAll(body: AsyncIterable<Uint8Array>, what = 'The reply'): Promise<Buffer<ArrayBuffer>> {
+export async function readAll(
+  body: AsyncIterable<Uint8Array>,
+  what = 'The reply',
+  largest = LARGEST_REPLY,
+): Promise<Buffer<ArrayBuffer>> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of body) {
     size += chunk.length;
-    if (size > LARGEST_REPLY) {
-      throw new UserError(`${what} is larger than ${formatBytes(LARGEST_REPLY)}. Check the endpoint and the name.`);
+    if (size > largest) {
+      throw new UserError(`${what} is larger than ${formatBytes(largest)}. Check the endpoint and the name.`);
     }
     chunks.push(chunk);
   }
@@ -153,6 +189,12 @@ export async function readAll(body: AsyncIterable<Uint8Array>, what = 'The reply
 /** The URL in `text` if it is an http(s) one. */
 export function httpUrl(text: string): URL | undefined {
   return /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+}
+
+/** The URL in `text` if it is an https one that holds no login. */
+export function httpsUrl(text: string): URL | undefined {
+  const url = httpUrl(text);
+  return url?.protocol === 'https:' && !url.username && !url.password ? url : undefined;
 }
 
 export function isLoopback({ hostname }: URL): boolean {

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { UserError } from './errors.ts';
+import { endFamily } from './process-family.ts';
 import type { Environment, Task } from './task.ts';
 import { formatBytes, MIB } from './units.ts';
 
@@ -8,6 +9,8 @@ export interface Invocation {
   input?: Uint8Array | string;
   timeoutMs?: number;
   cwd?: string;
+  /** Asks the program, and all that it has started, to end with this signal before they are killed. */
+  gently?: NodeJS.Signals;
   /** Gets both outputs as they come. Nothing is collected in `stdout` then, and `stderr` has the end of both. */
   onOutput?(text: string): void;
 }
@@ -35,11 +38,16 @@ export function runProgram(
 ): Promise<Finished> {
   task.signal.throwIfAborted();
   const child = spawn(program, args, { env: invocation.env, cwd: invocation.cwd });
-  const stop = (): void => {
+  const kill = (): void => {
     child.kill('SIGKILL');
     // A grandchild may hold the pipes open.
     child.stdout.destroy();
     child.stderr.destroy();
+  };
+  let ending: Promise<void> | undefined;
+  const stop = (): void => {
+    if (invocation.gently && child.pid) ending ??= endFamily(child.pid, invocation.gently).then(kill);
+    else kill();
   };
   const stdout: Buffer[] = [];
   let size = 0;
@@ -80,6 +88,7 @@ export function runProgram(
   }).finally(() => {
     clearTimeout(timer);
     task.signal.removeEventListener('abort', stop);
+    return ending;
   });
 }
 

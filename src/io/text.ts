@@ -1,10 +1,11 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { fileError, UserError } from './errors.ts';
 import { findFile } from './source.ts';
 import { formatBytes, MIB } from './units.ts';
 
 const LARGEST_TEXT = MIB;
+const LONGEST_LINE = 4 * MIB;
 
 function encodingOf(bytes: Uint8Array): string {
   const [first, second] = bytes;
@@ -20,32 +21,38 @@ function linesOf(bytes: Uint8Array): Buffer[] {
     .map((line) => Buffer.from(line, 'latin1'));
 }
 
-/** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, else Latin-1; any line ending. */
-export function decodeText(bytes: Uint8Array): string {
-  let text: string;
-  try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-  } catch {
-    // Line by line, so that one stray byte does not garble the rest.
-    text = linesOf(bytes)
-      .map((line) => line.toString(isUtf8(line) ? 'utf8' : 'latin1'))
-      .join('\n')
-      .replace(/^\xef\xbb\xbf/, '');
-  }
+function tidy(text: string): string {
   return text
     .replace(/^\uFEFF+/, '')
     .replace(/\r+\n?/g, (ending) => (ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length)));
+}
+
+function decodeNarrow(bytes: Uint8Array): string {
+  if (isUtf8(bytes)) return tidy(new TextDecoder().decode(bytes));
+  // Line by line, so that one stray byte does not garble the rest.
+  const lines = linesOf(bytes).map((line) => line.toString(isUtf8(line) ? 'utf8' : 'latin1'));
+  return tidy(lines.join('\n').replace(/^\xef\xbb\xbf/, ''));
+}
+
+/** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, else Latin-1; any line ending. */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  try {
+    return encoding === 'utf-8' ? decodeNarrow(bytes) : tidy(new TextDecoder(encoding, { fatal: true }).decode(bytes));
+  } catch {
+    return decodeNarrow(bytes);
+  }
 }
 
 /**
  * The one way a user's text file is read. A legacy code page cannot be told from another, so where the values are
  * passed on `verbatim`, only a comment may be in one.
  */
-export async function readText(path: string, { verbatim = false } = {}): Promise<string> {
+export async function readText(path: string, { verbatim = false, largest = LARGEST_TEXT } = {}): Promise<string> {
   const { size } = await findFile(path);
-  if (size > LARGEST_TEXT) {
+  if (size > largest) {
     throw new UserError(
-      `\`${path}\` is ${formatBytes(size)}, and the limit for a text file is ${formatBytes(LARGEST_TEXT)}. Check that it is the right file.`,
+      `\`${path}\` is ${formatBytes(size)}, and the limit for such a file is ${formatBytes(largest)}. Check that it is the right file.`,
     );
   }
   const bytes = await readFile(path).catch(fileError(path));
@@ -58,6 +65,32 @@ export async function readText(path: string, { verbatim = false } = {}): Promise
       `\`${path}\` line ${line + 1} is in an encoding that cannot be recognised. Save the file as UTF-8.`,
     );
   return decodeText(bytes);
+}
+
+/** The same decoding for a stream of any length, in blocks of whole lines. */
+export async function* textBlocks(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<string, void> {
+  let wide: InstanceType<typeof TextDecoder> | false | undefined;
+  let rest: Buffer = Buffer.alloc(0);
+  const decode = (block: Buffer): string =>
+    isAscii(block) && !block.includes(13) ? block.toString('latin1') : decodeNarrow(block);
+  for await (const chunk of chunks) {
+    wide ??= encodingOf(chunk) !== 'utf-8' && new TextDecoder(encodingOf(chunk));
+    const bytes = wide
+      ? Buffer.from(wide.decode(chunk, { stream: true }))
+      : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    // A carriage return at the very end may be half of a line ending.
+    const end = bytes.lastIndexOf(10) + 1 || bytes.subarray(0, -1).lastIndexOf(13) + 1;
+    const first = bytes.indexOf(10) + 1 || end;
+    if (end > 0) yield decode(Buffer.concat([rest, bytes.subarray(0, first)]));
+    if (end > first) yield decode(bytes.subarray(first, end));
+    rest = end > 0 ? bytes.subarray(end) : Buffer.concat([rest, bytes]);
+    if (rest.length > LONGEST_LINE) {
+      throw new UserError(
+        `\`${name}\` has a line of more than ${formatBytes(LONGEST_LINE)}. Check that it is the right file.`,
+      );
+    }
+  }
+  if (rest.length > 0) yield decode(rest);
 }
 
 const BOOLEANS = new Map([

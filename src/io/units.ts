@@ -27,3 +27,9 @@ export function nameList(names: readonly string[], most = 10): string {
   const shown = names.slice(0, most).map((name) => `\`${name}\``);
   return shown.join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
 }
+
+/** A number that is not negative, with or without `unit` after it. */
+export function parseAmount(text: string, unit: string): number | undefined {
+  const [, digits, suffix] = /^(\d{1,15}(?:\.\d*)?|\.\d+) ?(.*)$/.exec(text.trim().toLowerCase()) ?? [];
+  return digits && (suffix === '' || suffix === unit) ? Number(digits) : undefined;
+}

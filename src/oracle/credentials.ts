@@ -1,10 +1,11 @@
-import { createHash, createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
+import { createHash, createPublicKey, type KeyObject } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { refuse, UserError } from '../io/errors.ts';
 import { httpUrl } from '../io/http.ts';
 import { parseKeyValues } from '../io/key-value.ts';
+import { privateKeyIn } from '../io/pem.ts';
 import type { Environment, Logger } from '../io/task.ts';
 import { readText } from '../io/text.ts';
 import { nameList } from '../io/units.ts';
@@ -74,16 +75,8 @@ async function readConfigFile(env: Environment): Promise<Environment> {
 
 /** Keys get pasted with literal `\n`, with spaces for line breaks, in quotes, or with a label after them. */
 function loadKey(text: string, passphrase: string | undefined): KeyObject | undefined {
-  const [, label, inner = ''] =
-    /-----BEGIN ([A-Z ]*PRIVATE KEY)-----(.*?)-----END/s.exec(text.replace(/\\[rn]/g, '\n')) ?? [];
-  const body = inner.includes('Proc-Type') ? inner.replace(/\r/g, '').trim() : inner.trim().split(/\s+/).join('\n');
-  try {
-    const pem = `-----BEGIN ${label}-----\n${body}\n-----END ${label}-----\n`;
-    const key = createPrivateKey({ key: pem, passphrase: passphrase ?? '' });
-    return key.asymmetricKeyType === 'rsa' ? key : undefined;
-  } catch {
-    return undefined;
-  }
+  const key = privateKeyIn(text, passphrase);
+  return key?.asymmetricKeyType === 'rsa' ? key : undefined;
 }
 
 export function fingerprintOf(key: KeyObject): string {

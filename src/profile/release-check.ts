@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CHECK_IDS } from '../checks/ids.ts';
 import { nameList } from '../io/units.ts';
+import { FINGERPRINT } from '../pgp/fingerprint.ts';
 import { placeholdersIn } from './template.ts';
 import { amount, boolean, text } from './values.ts';
 
@@ -17,8 +18,6 @@ const template = text.superRefine((value, context) => {
 
 const names = z.array(text);
 const skips = z.partialRecord(z.enum(CHECK_IDS), text).default({});
-
-export const FINGERPRINT = /^([0-9a-f]{40}|[0-9a-f]{64})$/i;
 
 const mirrors = z.strictObject({
   version: template.default('{version}').describe('The path segment that every mirror must have.'),

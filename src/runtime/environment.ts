@@ -1,5 +1,6 @@
 import { getProxyForUrl } from 'proxy-from-env';
 import { UserError } from '../io/errors.ts';
+import { httpUrl } from '../io/http.ts';
 import type { Environment, Network } from '../io/task.ts';
 import { DEFAULT_PROFILE } from '../profile/built-in.ts';
 import type { Sandbox } from '../sandbox/index.ts';
@@ -44,10 +45,10 @@ function positive(env: Environment, name: string, fallback: number): number {
 }
 
 export function networkFrom(env: Environment): Network {
-  const direct = isSandbox(env) ? env.OCI_ENDPOINT : undefined;
+  const direct = isSandbox(env) ? [env.OCI_ENDPOINT, httpUrl(env.MARGO_URL ?? '')?.origin] : [];
   return {
     attempts: Math.ceil(positive(env, 'IMAGE_ACTIONS_ATTEMPTS', 8)),
     stallMs: positive(env, 'IMAGE_ACTIONS_STALL_SECONDS', 60) * 1000,
-    proxyFor: (url) => (url === direct ? '' : getProxyForUrl(url)),
+    proxyFor: (url) => (direct.includes(url) ? '' : getProxyForUrl(url)),
   };
 }

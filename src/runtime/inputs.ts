@@ -1,6 +1,9 @@
 import { UserError } from '../io/errors.ts';
-import { httpUrl } from '../io/http.ts';
+import { unique } from '../io/groups.ts';
+import { httpsUrl, httpUrl } from '../io/http.ts';
 import { parseBoolean } from '../io/text.ts';
+import { nameList, parseAmount } from '../io/units.ts';
+import { splitWords } from '../io/words.ts';
 
 /** One input: how it is documented, and how its text becomes a value. */
 export interface Input<T> {
@@ -65,6 +68,12 @@ export function list(description: string): Input<string[]> {
   };
 }
 
+export function choices<const T extends string>(description: string, options: readonly T[]): Input<T[]> {
+  const items = list(`${description} Any of ${nameList(options, options.length)}.`);
+  const one = choice('', options);
+  return { ...items, parse: (value) => unique(items.parse(value).map(one.parse)) };
+}
+
 /** `what` completes "must be …". */
 export function matching(description: string, pattern: RegExp, what: string): Input<string> {
   return {
@@ -83,6 +92,13 @@ export function integer(description: string, least = 1, most = 2 ** 31): Input<n
   return { description, required: true, parse };
 }
 
+/** A number that is not negative, with or without its `unit`. */
+export function amount(description: string, unit: string): Input<number> {
+  const parse = (value: string): number =>
+    parseAmount(value, unit) ?? invalid(`must be a number such as \`2.5\` or \`10${unit}\`, not \`${value}\`.`);
+  return { description, required: true, parse };
+}
+
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000 };
 
 /** In milliseconds. */
@@ -96,6 +112,23 @@ export function duration(description: string): Input<number> {
       return ms > 0 ? ms : invalid(`must be a time such as \`30\` (minutes), \`90s\` or \`2h\`, not \`${value}\`.`);
     },
   };
+}
+
+/** A program and its arguments. */
+export function command(description: string): Input<[string, ...string[]]> {
+  return {
+    description: `${description} Quotes work as in a shell, but no shell runs it.`,
+    required: true,
+    parse(value) {
+      const [program, ...args] = splitWords(value) ?? invalid('has a quote that is not closed. Close it.');
+      return program ? [program, ...args] : invalid('names no program.');
+    },
+  };
+}
+
+export function secureUrl(description: string): Input<URL> {
+  const parse = (value: string): URL => httpsUrl(value) ?? invalid('must be an https URL without a user or password.');
+  return { description, required: true, parse };
 }
 
 export function url(description: string): Input<string> {

@@ -1,5 +1,5 @@
 export interface LoggedRequest {
-  service: 's3' | 'oracle' | 'chat';
+  service: 's3' | 'oracle' | 'chat' | 'fleet';
   /** The SDK's name: `PutObject`, `createImage`, or `post` for chat. */
   operation: string;
   method: string;

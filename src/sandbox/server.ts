@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { unescape as decodeLeniently } from 'node:querystring';
 import { finished, pipeline } from 'node:stream/promises';
+import type { SecureContextOptions } from 'node:tls';
 import { type Incoming, type LoggedRequest, Refusal, type Reply, type RequestHead, type Service } from './exchange.ts';
 import { type Effect, type FaultQueue, firstBytes, flipOneByte } from './faults.ts';
 
@@ -13,6 +15,7 @@ export interface Site {
   controls: { requests: LoggedRequest[]; latencyMs: number };
   faults: FaultQueue;
   now(): number;
+  tls?: SecureContextOptions;
 }
 
 export interface Listener {
@@ -56,7 +59,9 @@ export async function listen(port: number, site: Site): Promise<Listener> {
   const waits = new Waits();
   const running = new Set<Promise<unknown>>();
   // Node's own limits would end a slow upload or an injected stall, and race a client that reuses an idle connection.
-  const server = createServer({ requestTimeout: 0, keepAliveTimeout: 0, noDelay: true }, (request, response) => {
+  const options = { requestTimeout: 0, keepAliveTimeout: 0, noDelay: true };
+  const server = site.tls ? createSecureServer({ ...options, ...site.tls }) : createServer(options);
+  server.on('request', (request: IncomingMessage, response: ServerResponse) => {
     const exchange: Promise<unknown> = serve(site, waits, request, response)
       .catch(() => response.destroy())
       .finally(() => running.delete(exchange));
@@ -65,7 +70,7 @@ export async function listen(port: number, site: Site): Promise<Listener> {
   await once(server.listen(port, '127.0.0.1'), 'listening');
 
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    url: `${site.tls ? 'https' : 'http'}://127.0.0.1:${(server.address() as AddressInfo).port}`,
     async close(): Promise<void> {
       const closed = new Promise((resolve) => server.close(resolve));
       server.closeAllConnections();
@@ -91,10 +96,11 @@ async function serve(site: Site, waits: Waits, request: IncomingMessage, respons
   };
   site.controls.requests.push(log);
   const effect = site.faults.take(log);
-  const { socket } = request;
+  // Only a bare socket can send a reset.
+  const reset = (): void => void request.socket[site.tls ? 'destroy' : 'resetAndDestroy']();
 
   if (site.controls.latencyMs > 0) await waits.sleep(site.controls.latencyMs);
-  if (effect === 'reset') return void socket.resetAndDestroy();
+  if (effect === 'reset') return reset();
   if (effect === 'stall') return void request.resume();
   if (typeof effect === 'object' && 'before' in effect) await waits.until(effect.before());
 
@@ -108,7 +114,7 @@ async function serve(site: Site, waits: Waits, request: IncomingMessage, respons
   log.status = reply.status;
 
   if (typeof effect === 'object' && 'after' in effect) await waits.until(effect.after());
-  if (effect === 'lose-reply') return void socket.resetAndDestroy();
+  if (effect === 'lose-reply') return reset();
   response.setHeader('date', new Date(site.now()).toUTCString());
   await send(reply, response, effect);
 }

@@ -6,27 +6,13 @@ import { decodeSegment } from '../io/download.ts';
 import { refuse, together } from '../io/errors.ts';
 import { httpUrl } from '../io/http.ts';
 import { loadCheckProfile } from '../profile/load.ts';
-import { FINGERPRINT } from '../profile/release-check.ts';
 import type { Context } from '../runtime/action.ts';
-import { type Input, invalid, list, optional, text, url, type Values, withDefault } from '../runtime/inputs.ts';
+import { list, optional, text, url, type Values, withDefault } from '../runtime/inputs.ts';
 import { profile } from './common-inputs.ts';
+import { fingerprints } from './key-inputs.ts';
 
 const arches = list("The architectures. Falls back to `ALMA_ARCHES`, then to the profile's `default-arches`.");
 const repos = list('The repositories. Falls back to `ALMA_REPOS`, then to all. The parity checks always read all.');
-
-function fingerprints(description: string): Input<string[]> {
-  const items = list(description);
-  const clean = (item: string): string => item.replace(/^0x|\s/gi, '');
-  const parse = (value: string): string[] =>
-    items
-      .parse(value)
-      .map((item) =>
-        FINGERPRINT.test(clean(item))
-          ? clean(item)
-          : invalid(`must be a whole fingerprint, as \`gpg --fingerprint\` prints it, not \`${item}\`.`),
-      );
-  return { ...items, parse };
-}
 
 /** What decides which results a run has. */
 export const selectionInputs = {

@@ -25,7 +25,7 @@ describe('readText', () => {
     await expect(readText('no/such/file')).rejects.toThrow('`no/such/file` does not exist');
     await expect(readText(scratchFolder())).rejects.toThrow('is not a regular file');
     await expect(readText(writeFile('big', Buffer.alloc(MIB + 1)))).rejects.toThrow(
-      'the limit for a text file is 1.0 MiB',
+      'the limit for such a file is 1.0 MiB',
     );
   });
 });

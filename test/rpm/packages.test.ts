@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { UserError } from '../../src/io/errors.ts';
-import { Keyring } from '../../src/rpm/keyring.ts';
+import { Keyring } from '../../src/pgp/keyring.ts';
 import { contentOf, unpack } from '../../src/rpm/payload.ts';
 import { isEnabled, parseRepoFile, substitute, words } from '../../src/rpm/repo-file.ts';
 import { compareEvr, compareVersions } from '../../src/rpm/version.ts';

@@ -1,6 +1,6 @@
 import { unique } from '../../io/groups.ts';
 import { count } from '../../io/units.ts';
-import type { Keyring } from '../../rpm/keyring.ts';
+import type { Keyring } from '../../pgp/keyring.ts';
 import type { Package, Repository } from '../../rpm/package.ts';
 import { repomdUrl } from '../../rpm/repomd.ts';
 import { type CheckContext, gather, perArch, probe, unreadable } from '../check.ts';

@@ -53,7 +53,7 @@ function strangerFindings(context: CheckContext, shipped: Shipped, { id, options
 /** A key file must be installed, and a repository of this release must be given the key that signs it. */
 async function keyFindings(context: CheckContext, arch: string, shipped: Shipped): Promise<Finding[]> {
   const { packages } = context.target.profile;
-  const [{ fingerprintsIn }, pins] = [await import('../../rpm/keyring.ts'), context.target.pins];
+  const [{ fingerprintsIn }, pins] = [await import('../../pgp/keyring.ts'), context.target.pins];
   const names = [packages?.release, packages?.keys].flatMap((name) => name ?? []);
   const builds = await Promise.all(names.map((name) => newestBuild(context, arch, name)));
   const contents = await Promise.all(builds.flatMap((rpm) => (rpm ? filesOf(context, rpm) : [])));

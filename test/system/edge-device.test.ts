@@ -1,0 +1,71 @@
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { scratchFolder } from '../support/fixtures.ts';
+import { fleetForTest } from '../support/fleet.ts';
+import { readJson } from '../support/node.ts';
+import { runAction } from '../support/runner/index.ts';
+import { tool } from '../support/system.ts';
+
+const measure = (inputs) => runAction('actions/latency-report', { with: inputs });
+
+it('finds a delay of 10 ms in a real pipeline, at the element that has it', async () => {
+  const pipeline =
+    'videotestsrc num-buffers=60 ! videoconvert name=fast ! identity name="slow one" sleep-time=10000 ! fakesink sync=false';
+  const { code, outputs } = await measure({ pipeline, interval: '100', 'warm-up': '5', budgets: 'slow*: {p50: 9}' });
+  const { series, problems } = readJson(outputs.report);
+  const [whole, fast, slow] = ['videotestsrc0>fakesink0', 'fast', 'slow one'].map((name) =>
+    series.find((each) => each.name === name),
+  );
+  expect([code, problems]).toEqual([1, [expect.stringContaining('The p50 of the element `slow one`')]]);
+  // A busy machine can delay any frame, and not all of them.
+  expect([slow.count, Math.floor(slow.min), Math.floor(fast.min)]).toEqual([55, 10, 0]);
+  expect(whole.min).toBeGreaterThanOrEqual(slow.min - 0.1);
+  expect(whole.fps).toBeLessThan(100);
+  expect(whole.trend.length).toBeGreaterThan(3);
+});
+
+it('stops a live source, and fails with a pipeline that GStreamer refuses or that has no frames', async () => {
+  expect((await measure({ pipeline: 'videotestsrc is-live=true ! identity ! fakesink', duration: '5s' })).code).toBe(0);
+  expect((await measure({ pipeline: 'nosuchsrc ! fakesink' })).outputs.error).toContain('no element "nosuchsrc"');
+  expect((await measure({ pipeline: 'videotestsrc num-buffers=0 ! fakesink' })).outputs.error).toContain(
+    'has no samples',
+  );
+  expect((await measure({ pipeline: 'fakesrc ! fakesink', tracer: 'dlstreamer' })).outputs.error).toContain(
+    'is not installed',
+  );
+});
+
+it('describes this machine with its real tools', async () => {
+  const { code, outputs } = await runAction('actions/node-report', {
+    with: { 'config-directory': scratchFolder(), 'state-directory': scratchFolder() },
+  });
+  const { OperatingSystem, ComputerSystem } = readJson(outputs.report);
+  expect(code).toBe(0);
+  expect(OperatingSystem.Kernel.Release).toBe((await tool('uname', ['-r'])).trim());
+  expect(OperatingSystem.Release.Id).toMatch(/debian|ubuntu/);
+  expect(ComputerSystem.CPU.ThreadCount).toBeGreaterThanOrEqual(availableParallelism());
+});
+
+it("onboards with OpenSSL's files and its form of a fingerprint", async () => {
+  const fleet = await fleetForTest();
+  const cwd = scratchFolder({ 'ca.pem': fleet.env.MARGO_CA_CERTIFICATE });
+  await tool(
+    'openssl',
+    'req -x509 -newkey rsa:2048 -nodes -subj /CN=device -keyout device.key -out device.crt'.split(' '),
+    { cwd },
+  );
+  const pin = await tool('openssl', 'x509 -noout -fingerprint -sha256 -in ca.pem'.split(' '), { cwd });
+  const { outputs } = await runAction('actions/margo-onboard', {
+    cwd,
+    with: {
+      url: fleet.env.MARGO_URL,
+      certificate: 'device.crt',
+      key: 'device.key',
+      'ca-fingerprint': pin,
+      'state-directory': 'state',
+    },
+  });
+  expect(outputs.error).toBeUndefined();
+  expect(readJson(join(cwd, 'state/state.json')).clientId).toBe([...fleet.manager.clients.keys()][0]);
+});
