@@ -48,7 +48,7 @@ async function serveRelease(
         CHECKS,
         '--cache-directory',
         cache,
-        '--report-directory',
+        '--output-directory',
         folder,
       ),
     );

@@ -168,7 +168,7 @@ jobs:
           key-fingerprint: ${{ inputs.key_fingerprint }}
           previous: ${{ matrix.job.changes && inputs.previous || '' }}
           hash-isos: ${{ inputs.hash_isos }}
-          report-directory: ${{ runner.temp }}/reports
+          output-directory: ${{ runner.temp }}/reports
           summary: false
 
       - name: Keep the results

@@ -8,6 +8,11 @@ on:
 permissions:
   contents: read
 
+# Every push is checked and tagged in its turn. Otherwise the next `-dev` could overtake a release, or cancel it.
+concurrency:
+  group: release
+  queue: max
+
 jobs:
   ci:
     uses: $/.github/workflows/ci.yml
@@ -17,9 +22,6 @@ jobs:
     runs-on: ubuntu-24.04
     permissions:
       contents: write
-    concurrency:
-      group: release
-      queue: max
     steps:
       - uses: actions/checkout@v6
         with:

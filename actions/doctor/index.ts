@@ -1,5 +1,6 @@
 import type { Check } from '../../src/doctor/examination.ts';
 import { refuse } from '../../src/io/errors.ts';
+import { toJson } from '../../src/io/json.ts';
 import { count } from '../../src/io/units.ts';
 import { hasOracleSettings } from '../../src/oracle/credentials.ts';
 import { loadOracleProfile } from '../../src/profile/load.ts';
@@ -56,7 +57,7 @@ export default defineAction({
     const report = { format: 1, ok: having('failed').length === 0, sandbox: context.sandbox, checks };
     const result = {
       outputs: {
-        report: await context.saveFile('doctor.json', context.redact(`${JSON.stringify(report, null, 2)}\n`)),
+        report: await context.saveFile('doctor.json', context.redact(toJson(report))),
       },
       summary: {
         headline: `${count(having('ok').length, 'check')} passed, with ${count(having('warning').length, 'warning')}; ${having('skipped').length} could not be made`,

@@ -1,4 +1,5 @@
 import { together, UserError } from '../../src/io/errors.ts';
+import { toJson } from '../../src/io/json.ts';
 import { checkBaseline, REPORT_FORMAT, readBaseline } from '../../src/latency/baseline.ts';
 import { checkBudgets, parseBudgets } from '../../src/latency/budgets.ts';
 import { readLog } from '../../src/latency/log.ts';
@@ -81,6 +82,13 @@ export default defineAction({
     ];
     const checks = verdicts.flatMap((each) => each.checks);
     const problems = verdicts.flatMap((each) => each.problems);
+    // A log may have been recorded without them. Here they were asked for, or the baseline had them.
+    const expected = inputs.flags !== 'element' && (pipeline || baseline?.some(({ kind }) => kind === 'pipeline'));
+    if (expected && !series.some(({ kind }) => kind === 'pipeline')) {
+      problems.push(
+        'The pipeline as a whole has no samples, so no frame reached a sink. If only its elements were traced, set `flags` to `element`.',
+      );
+    }
     const document = {
       format: REPORT_FORMAT,
       ok: problems.length === 0,
@@ -89,7 +97,7 @@ export default defineAction({
       checks,
       series,
     };
-    const report = await context.saveFile('latency-report.json', `${JSON.stringify(document, null, 2)}\n`);
+    const report = await context.saveFile('latency-report.json', toJson(document));
     return { outputs: { report, log }, summary: describeLatency(series, { checks, problems }), problems };
   },
 });

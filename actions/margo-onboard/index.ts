@@ -1,4 +1,5 @@
 import { together, UserError } from '../../src/io/errors.ts';
+import { toJson } from '../../src/io/json.ts';
 import {
   type Capabilities,
   measureCapabilities,
@@ -69,7 +70,7 @@ export default defineAction({
       outputs: {
         clientId,
         changed: registered || capabilitiesSent,
-        report: await context.saveFile('capabilities.json', `${JSON.stringify(document, null, 2)}\n`),
+        report: await context.saveFile('capabilities.json', toJson(document)),
       },
       summary: {
         headline:

@@ -1,4 +1,4 @@
-import { refuse, UserError } from '../../src/io/errors.ts';
+import { refuse, UserError, unless } from '../../src/io/errors.ts';
 import { count, formatBytes, nameList } from '../../src/io/units.ts';
 import { differingFiles, readPackage } from '../../src/margo/package.ts';
 import { fetchPackage, highestTag, writePackage } from '../../src/margo/pull.ts';
@@ -32,7 +32,10 @@ export default defineAction({
     const source = parseReference(inputs.reference);
     const local = inputs.compareWith && (await readPackage(inputs.compareWith));
     const repository = await connectRegistry(context, source, inputs, false);
-    const tags = await repository.tags();
+    // The right to pull does not include the right to list.
+    const listed = await unless(source.tag || source.digest ? [403, 405] : [], repository.tags());
+    if (!listed) context.log.warn('The registry does not let this login list the tags, so `tags` is unset.');
+    const tags = listed ?? [];
     const tag = source.tag ?? (source.digest ? undefined : highestTag(tags));
     const which = source.digest ?? tag;
     if (!which)
@@ -63,7 +66,7 @@ export default defineAction({
     const state = (path: string): string =>
       written.includes(path) ? 'written' : inputs.directory ? 'there already' : 'verified';
     return {
-      outputs: { digest, version, tags },
+      outputs: { digest, version, tags: listed },
       summary: {
         headline: `${inputs.directory ? 'Pulled' : 'Verified'} \`${reference}\`: ${count(files.length, 'file')}${local ? `, the same as in \`${inputs.compareWith}\`` : ''}`,
         table: {

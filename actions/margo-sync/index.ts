@@ -1,4 +1,5 @@
 import { refuse } from '../../src/io/errors.ts';
+import { toJson } from '../../src/io/json.ts';
 import { onboardedState, runRound, type Sync } from '../../src/margo/agent/round.ts';
 import { follow, parseWindow, type Window } from '../../src/margo/agent/schedule.ts';
 import { defineAction } from '../../src/runtime/action.ts';
@@ -101,7 +102,7 @@ export default defineAction({
       problems,
       deployments: [...tally.outcomes.values()],
     };
-    const report = await context.saveFile('margo-sync.json', `${JSON.stringify(context.redact(document), null, 2)}\n`);
+    const report = await context.saveFile('margo-sync.json', toJson(context.redact(document)));
     return {
       outputs: {
         clientId,

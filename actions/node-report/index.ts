@@ -1,4 +1,5 @@
 import { exists } from '../../src/io/files.ts';
+import { toJson } from '../../src/io/json.ts';
 import type { Payload } from '../../src/node/payload.ts';
 import { reportNode } from '../../src/node/report.ts';
 import { CONFIG_DIRECTORY, placesOf } from '../../src/node/settings.ts';
@@ -51,7 +52,7 @@ export default defineAction({
     }
     const outputs: { report?: string; machineId?: string; changed: boolean } = { changed: false };
     const onCollected = async (payload: Payload): Promise<void> => {
-      outputs.report = await context.saveFile('node-report.json', `${JSON.stringify(payload, null, 2)}\n`);
+      outputs.report = await context.saveFile('node-report.json', toJson(payload));
       outputs.machineId = payload.Identity.MachineId || undefined;
       context.onFailure(() => ({ outputs, summary: describeNode(payload) }));
     };

@@ -25,7 +25,7 @@ export default defineAction({
     dryRun,
     sandbox,
   },
-  outputs: { sent: 'Whether the message was delivered.', changed: 'The same; in a dry run, true.' },
+  outputs: { changed: 'Whether the message was delivered; in a dry run, true.' },
   async run({ text, release, status, reason, dryRun }, context) {
     if (!text && !release && !reason && status === 'success')
       throw new UserError('There is nothing to say. Give `text` or `release`.');
@@ -38,13 +38,13 @@ export default defineAction({
     if (dryRun || release?.dryRun) {
       for (const line of composeMessage(context, announcement).split('\n')) context.log.info(line);
       return {
-        outputs: { sent: false, changed: true },
+        outputs: { changed: true },
         summary: { headline: 'The notification was not sent', dryRun: true },
       };
     }
     const sent = await announce(context, announcement);
     return {
-      outputs: { sent, changed: sent },
+      outputs: { changed: sent },
       summary: { headline: `The notification was ${sent ? 'sent' : 'not sent'}` },
     };
   },

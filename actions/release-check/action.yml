@@ -44,7 +44,7 @@ inputs:
   engine:
     description: The container engine. Without it, the first that works. One of `docker`, `podman`.
     required: false
-  report-directory:
+  output-directory:
     description: The folder for the Markdown, JUnit and JSON reports.
     required: false
     default: reports

@@ -4,7 +4,7 @@ import { together } from '../../src/io/errors.ts';
 import { defineAction } from '../../src/runtime/action.ts';
 import { choice, flag, optional, text } from '../../src/runtime/inputs.ts';
 import { CHECK_ENVIRONMENT, chooseRelease, selectionInputs } from '../../src/steps/check-inputs.ts';
-import { prepareReportFolder, reportChecks, reportDirectory, reportOutputs } from '../../src/steps/check-reports.ts';
+import { outputDirectory, prepareReportFolder, reportChecks, reportOutputs } from '../../src/steps/check-reports.ts';
 import { logLine } from '../../src/steps/check-summary.ts';
 import { withTableCache } from '../../src/steps/table-cache.ts';
 
@@ -20,14 +20,14 @@ export default defineAction({
     ...selectionInputs,
     hashIsos: flag('Also download every ISO, as a stream, and compare its SHA-256 with `CHECKSUM`.'),
     engine: optional(choice('The container engine. Without it, the first that works.', ENGINES)),
-    reportDirectory,
+    outputDirectory,
     cacheDirectory: optional(
       text('Where parsed metadata is kept between runs. Without it, `~/.cache/image-actions/rpm`.'),
     ),
   },
   outputs: reportOutputs,
   async run(inputs, context) {
-    const [chosen] = await together([chooseRelease(context, inputs), prepareReportFolder(inputs.reportDirectory)]);
+    const [chosen] = await together([chooseRelease(context, inputs), prepareReportFolder(inputs.outputDirectory)]);
     const { env, log } = context;
     const ended: string[][] = [];
     context.onFailure(() => ({ outputs: {}, summary: { table: { columns: ['Ended so far'], rows: ended } } }));
@@ -44,6 +44,6 @@ export default defineAction({
         },
       }),
     );
-    return reportChecks(context, inputs.reportDirectory, results);
+    return reportChecks(context, inputs.outputDirectory, results);
   },
 });

@@ -11,7 +11,7 @@ inputs:
   plan:
     description: Which results there must be.
     required: false
-  report-directory:
+  output-directory:
     description: The folder for the Markdown, JUnit and JSON reports.
     required: false
     default: reports

@@ -4,7 +4,7 @@ import { UserError } from '../../src/io/errors.ts';
 import { groupBy } from '../../src/io/groups.ts';
 import { defineAction } from '../../src/runtime/action.ts';
 import { json, optional, text } from '../../src/runtime/inputs.ts';
-import { prepareReportFolder, reportChecks, reportDirectory, reportOutputs } from '../../src/steps/check-reports.ts';
+import { outputDirectory, prepareReportFolder, reportChecks, reportOutputs } from '../../src/steps/check-reports.ts';
 import { logLine } from '../../src/steps/check-summary.ts';
 
 export default defineAction({
@@ -23,7 +23,7 @@ export default defineAction({
         (value) => planSchema.safeParse(value).data,
       ),
     ),
-    reportDirectory,
+    outputDirectory,
   },
   outputs: reportOutputs,
   async run(inputs, context) {
@@ -34,7 +34,7 @@ export default defineAction({
       );
     }
     for (const row of groupBy(results.results, ({ check }) => check).values()) context.log.info(logLine(row));
-    await prepareReportFolder(inputs.reportDirectory);
-    return reportChecks(context, inputs.reportDirectory, results);
+    await prepareReportFolder(inputs.outputDirectory);
+    return reportChecks(context, inputs.outputDirectory, results);
   },
 });

@@ -1,5 +1,6 @@
 import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { toJson } from '../io/json.ts';
 import type { Task } from '../io/task.ts';
 import { DISK_FOLDER, deliver } from './deliver.ts';
 import { releaseFileOf, requirementsOf } from './documents/release.ts';
@@ -22,7 +23,7 @@ function documentsOf({ order, task }: Workshop, packages: readonly Package[]): R
   return {
     ...(signing && { 'db.cer': Buffer.from(signing.der, 'base64') }),
     manifest: packages.map(({ name, version }) => `${name} ${version}\n`).join(''),
-    'spdx.json': `${JSON.stringify(spdxOf(recipe, packages, task.clock.now()), null, 2)}\n`,
+    'spdx.json': toJson(spdxOf(recipe, packages, task.clock.now())),
     requirements: requirementsOf(recipe),
     release: releaseFileOf(recipe, commit),
   };

@@ -1,37 +1,26 @@
-import { createPrivateKey, X509Certificate } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { fileError, together, UserError } from '../io/errors.ts';
-import { readText } from '../io/text.ts';
+import type { X509Certificate } from 'node:crypto';
+import { together, UserError } from '../io/errors.ts';
+import { certificatesIn, privateKeyIn } from '../io/pem.ts';
+import { readBytes, readText } from '../io/text.ts';
 import type { Order } from './order.ts';
 import type { SigningFiles } from './template/recipe.ts';
 
-async function parsed<T>(
-  name: string,
-  what: string,
-  content: Promise<string | Buffer>,
-  parse: (content: string | Buffer) => T,
-): Promise<T> {
-  const bytes = await content;
-  try {
-    return parse(bytes);
-  } catch {
-    throw new UserError(`\`${name}\` is not ${what}. Export it again in that form.`);
-  }
+function unreadable(name: string, what: string): never {
+  throw new UserError(`\`${name}\` is not ${what}. Export it again in that form.`);
+}
+
+async function readCertificate(path: string, form: string): Promise<X509Certificate> {
+  return certificatesIn(await readBytes(path))[0] ?? unreadable(path, `a certificate in ${form}`);
 }
 
 /** Checks that the key and both forms of the certificate belong together. `given` is the key itself, in place of its file. */
 export async function readSigning(files: SigningFiles, given: string | undefined): Promise<Order['signing']> {
   const keyName = given ? 'SECURE_BOOT_DB_KEY' : files.key;
-  const pem = given ? Promise.resolve(given.replaceAll('\\n', '\n')) : readText(files.key);
+  const pem = given ? Promise.resolve(given) : readText(files.key);
   const [key, certificate, der] = await together([
-    parsed(keyName, 'a private key in PEM without a passphrase', pem, (text) => createPrivateKey(text)),
-    parsed(files.certificate, 'a certificate in PEM', readText(files.certificate), (text) => new X509Certificate(text)),
-    parsed(
-      files.der,
-      'a certificate in DER',
-      readFile(files.der).catch(fileError(files.der)),
-      (bytes) => new X509Certificate(bytes),
-    ),
+    pem.then((text) => privateKeyIn(text) ?? unreadable(keyName, 'a private key in PEM without a passphrase')),
+    readCertificate(files.certificate, 'PEM'),
+    readCertificate(files.der, 'DER'),
   ]);
   if (!certificate.checkPrivateKey(key))
     throw new UserError(`\`${keyName}\` is not the key of \`${files.certificate}\`. Give the pair.`);

@@ -1,8 +1,8 @@
-import { readdir, readFile } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { fileError, messageOf, together, UserError } from '../io/errors.ts';
+import { fileError, together, UserError } from '../io/errors.ts';
 import { unique } from '../io/groups.ts';
-import { decodeText } from '../io/text.ts';
+import { readStored } from '../io/json.ts';
 import { nameList } from '../io/units.ts';
 import { CHANGES, CHECK_IDS } from './ids.ts';
 import {
@@ -19,21 +19,9 @@ import {
 
 export const REPORT_PREFIX = 'release-report-';
 
-async function readResults(path: string): Promise<Results> {
-  const text = decodeText(await readFile(path).catch(fileError(path)));
-  const refusal = (why: string): UserError =>
-    new UserError(
-      `\`${path}\` is not a results file that this version can read (${why}). Run the job that wrote it again, with the same version of image-actions.`,
-    );
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch (error) {
-    throw refusal(messageOf(error));
-  }
-  const { data, error } = resultsSchema.safeParse(json);
-  if (error) throw refusal(`\`${error.issues[0]?.path.join('.')}\` is wrong`);
-  return data;
+function readResults(path: string): Promise<Results> {
+  const remedy = 'Run the job that wrote it again, with the same version of image-actions.';
+  return readStored(path, { what: 'a results file', format: 1, schema: resultsSchema, remedy });
 }
 
 /** The results files in a folder and below it. An earlier merge is left out, since it only repeats the others. */

@@ -1,9 +1,8 @@
-import { readFile } from 'node:fs/promises';
-import { fileError } from '../io/errors.ts';
 import { groupBy } from '../io/groups.ts';
 import { httpUrl } from '../io/http.ts';
 import { once } from '../io/once.ts';
 import type { Environment, Task } from '../io/task.ts';
+import { readBytes } from '../io/text.ts';
 import type { Keyring } from '../pgp/keyring.ts';
 import { MetadataStore } from '../rpm/metadata.ts';
 import type { TableCache } from '../rpm/table-cache.ts';
@@ -57,7 +56,7 @@ async function loadKeyring(web: Web, target: Target): Promise<Keyring> {
   const place = target.expand(target.majorSettings['key-url'], target.arches[0] ?? '');
   const [{ Keyring }, bytes] = await Promise.all([
     import('../pgp/keyring.ts'),
-    httpUrl(place) ? web.bytes(place) : readFile(place).catch(fileError(place)),
+    httpUrl(place) ? web.bytes(place) : readBytes(place),
   ]);
   return Keyring.pin(bytes, place, target.pins);
 }

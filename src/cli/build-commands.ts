@@ -10,14 +10,26 @@ import { cleanCaches, cleanInputs } from '../steps/clean.ts';
 import { validateTemplates } from '../steps/validate.ts';
 import { defineCommand, GLOBAL_INPUTS } from './command.ts';
 
+/** The tool that these commands replace has shorter names for two of the actions' inputs. */
+function shortened<I extends Record<'cacheDirectory' | 'workDirectory', unknown>>({
+  cacheDirectory,
+  workDirectory,
+  ...rest
+}: I): Omit<I, 'cacheDirectory' | 'workDirectory'> & { cacheDir: I['cacheDirectory']; workDir: I['workDirectory'] } {
+  return { ...rest, cacheDir: cacheDirectory, workDir: workDirectory };
+}
+
 const build = defineCommand({
   name: 'build',
   description: 'Build an image from a template.',
   purpose: 'build the image',
   arguments: ['template'],
   letters: { workers: 'w', cacheDir: 'd', verbose: 'v', dotfile: 'f' },
-  inputs: buildInputs,
-  run: (inputs, context) => withSettings(inputs, context, (configured) => buildImage(configured, inputs)),
+  inputs: shortened(buildInputs),
+  run({ cacheDir, workDir, ...rest }, context) {
+    const inputs = { ...rest, cacheDirectory: cacheDir, workDirectory: workDir };
+    return withSettings(inputs, context, (configured) => buildImage(configured, inputs));
+  },
 });
 
 const validate = defineCommand({
@@ -39,11 +51,11 @@ const cacheClean = defineCommand({
   description: 'Remove cached packages or root file systems.',
   purpose: 'clean the caches',
   arguments: [],
-  inputs: { ...cleanInputs, ...GLOBAL_INPUTS },
-  run: async (inputs, context) => ({
-    ...(await withSettings(inputs, context, (configured) => cleanCaches(configured, inputs))),
-    outputs: {},
-  }),
+  inputs: { ...shortened(cleanInputs), ...GLOBAL_INPUTS },
+  async run({ cacheDir, workDir, ...rest }, context) {
+    const inputs = { ...rest, cacheDirectory: cacheDir, workDirectory: workDir };
+    return { ...(await withSettings(inputs, context, (configured) => cleanCaches(configured, inputs))), outputs: {} };
+  },
 });
 
 const configInit = defineCommand({

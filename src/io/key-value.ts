@@ -38,3 +38,12 @@ export function parseKeyValues(text: string, path: string, wanted: readonly stri
   }
   return { values, problems };
 }
+
+/** The lines of a file that holds a value and no key, without comments, quotes and empty lines. */
+export function valueLines(text: string): { value: string; line: number }[] {
+  return text.split('\n').flatMap((content, index) => {
+    const raw = content.trim();
+    const value = raw.startsWith('#') ? '' : (unquote(raw) ?? raw);
+    return value ? { value, line: index + 1 } : [];
+  });
+}

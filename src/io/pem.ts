@@ -1,4 +1,5 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
+import { decodeText } from './text.ts';
 
 /** The blocks of a kind, in clean form, also where their line breaks have become spaces or a literal `\n`. */
 function blocksIn(text: string, kind: string): string[] {
@@ -20,12 +21,11 @@ export function privateKeyIn(text: string, passphrase = ''): KeyObject | undefin
   }
 }
 
-/** Of PEM text, or of the bytes of one certificate in DER. Empty if any is damaged. */
+/** Of PEM, or of one certificate in DER. Empty if any is damaged. */
 export function certificatesIn(content: string | Buffer): X509Certificate[] {
+  const blocks = blocksIn(typeof content === 'string' ? content : decodeText(content), 'CERTIFICATE');
   try {
-    return (typeof content === 'string' ? blocksIn(content, 'CERTIFICATE') : [content]).map(
-      (block) => new X509Certificate(block),
-    );
+    return (blocks.length > 0 ? blocks : [content]).map((block) => new X509Certificate(block));
   } catch {
     return [];
   }

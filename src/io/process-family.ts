@@ -6,32 +6,41 @@ import { setTimeout } from 'node:timers/promises';
 const PATIENCE_MS = 3000;
 const LOOK_EVERY_MS = 50;
 
+function quietly<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The fields of a running process from its state on, as `proc(5)` lists them. */
+function statusOf(pid: number | string): string[] | undefined {
+  const fields = quietly(() => readFileSync(`/proc/${pid}/stat`, 'latin1'))
+    ?.replace(/^.*\) /s, '')
+    .split(' ');
+  return fields?.[0] === 'Z' ? undefined : fields;
+}
+
+/** Tells a process from a later one with its id. Empty when it is not running. */
+export function stampOf(pid: number): string {
+  const started = statusOf(pid)?.[19];
+  return started ? `${quietly(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim())}/${started}` : '';
+}
+
 /** Each running process with its parent. Empty where there is no `/proc`. */
 function parents(): Map<number, number> {
-  const quietly = <T>(read: () => T): T | undefined => {
-    try {
-      return read();
-    } catch {
-      return undefined;
-    }
-  };
   const found = new Map<number, number>();
   for (const pid of quietly(() => readdirSync('/proc'))?.filter(Number) ?? []) {
-    const [, state, parent] =
-      /^.*\) (\S) (\d+)/s.exec(quietly(() => readFileSync(`/proc/${pid}/stat`, 'latin1')) ?? '') ?? [];
-    if (parent && state !== 'Z') found.set(Number(pid), Number(parent));
+    const parent = statusOf(pid)?.[1];
+    if (parent) found.set(Number(pid), Number(parent));
   }
   return found;
 }
 
 function signal(pids: Iterable<number>, name: NodeJS.Signals): void {
-  for (const pid of pids) {
-    try {
-      kill(pid, name);
-    } catch {
-      // It has ended, or has become another user's.
-    }
-  }
+  // One may have ended, or have become another user's.
+  for (const pid of pids) quietly(() => kill(pid, name));
 }
 
 /**

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { UserError } from './errors.ts';
 import { endFamily } from './process-family.ts';
 import type { Environment, Task } from './task.ts';
@@ -9,6 +9,7 @@ export interface Invocation {
   input?: Uint8Array | string;
   timeoutMs?: number;
   cwd?: string;
+  onStart?(pid: number): void;
   /** Asks the program, and all that it has started, to end with this signal before they are killed. */
   gently?: NodeJS.Signals;
   /** Gets both outputs as they come. Nothing is collected in `stdout` then, and `stderr` has the end of both. */
@@ -37,7 +38,18 @@ export function runProgram(
   invocation: Invocation,
 ): Promise<Finished> {
   task.signal.throwIfAborted();
-  const child = spawn(program, args, { env: invocation.env, cwd: invocation.cwd });
+  let child: ChildProcessWithoutNullStreams;
+  try {
+    child = spawn(program, args, { env: invocation.env, cwd: invocation.cwd });
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    return Promise.reject(
+      new UserError(
+        `\`${program}\` cannot be started (${code}). Check that no value for it is very long or has a zero byte.`,
+      ),
+    );
+  }
+  if (child.pid) invocation.onStart?.(child.pid);
   const kill = (): void => {
     child.kill('SIGKILL');
     // A grandchild may hold the pipes open.

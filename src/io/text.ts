@@ -44,18 +44,23 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
-/**
- * The one way a user's text file is read. A legacy code page cannot be told from another, so where the values are
- * passed on `verbatim`, only a comment may be in one.
- */
-export async function readText(path: string, { verbatim = false, largest = LARGEST_TEXT } = {}): Promise<string> {
+/** A user's file that is read whole. */
+export async function readBytes(path: string, largest = LARGEST_TEXT): Promise<Buffer> {
   const { size } = await findFile(path);
   if (size > largest) {
     throw new UserError(
       `\`${path}\` is ${formatBytes(size)}, and the limit for such a file is ${formatBytes(largest)}. Check that it is the right file.`,
     );
   }
-  const bytes = await readFile(path).catch(fileError(path));
+  return readFile(path).catch(fileError(path));
+}
+
+/**
+ * The one way a user's text file is read. A legacy code page cannot be told from another, so where the values are
+ * passed on `verbatim`, only a comment may be in one.
+ */
+export async function readText(path: string, { verbatim = false, largest = LARGEST_TEXT } = {}): Promise<string> {
+  const bytes = await readBytes(path, largest);
   const beforeComment = (line: Buffer): Buffer =>
     line.subarray(0, /(^(\xef\xbb\xbf)?|[ \t])#/.exec(line.toString('latin1'))?.index);
   const line =

@@ -1,7 +1,5 @@
-import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, stringify, visit } from 'yaml';
-import { messageOf, refuse, UserError } from './errors.ts';
-
-const BRACES = 'a key must be text. If this is a value such as `{{NAME}}`, put quotes around it';
+import { isMap, isScalar, isSeq, type Node, stringify, visit } from 'yaml';
+import { parseYamlDocument } from './yaml-document.ts';
 
 export interface YamlFile {
   /** Numbers are text as written, so that `10.10` stays `10.10`. */
@@ -13,41 +11,15 @@ export interface YamlFile {
 }
 
 export function parseYaml(text: string, name: string): YamlFile {
-  const lineCounter = new LineCounter();
-  const at = (offset = 0): string => {
-    const { line, col } = lineCounter.linePos(offset);
-    return `\`${name}\` line ${Math.max(1, line)}, column ${Math.max(1, col)}`;
-  };
   // Keys are text too: `8.1` and `8.10` are different keys.
-  const document = parseDocument(text, {
-    lineCounter,
-    stringKeys: true,
-    prettyErrors: false,
-    merge: false,
-    logLevel: 'error',
+  const { document, at, toData } = parseYamlDocument(text, name, { stringKeys: true, merge: true });
+  const typed = toData();
+  visit(document, {
+    Scalar(_, node) {
+      if (typeof node.value === 'number') node.value = node.source;
+    },
   });
-  refuse(
-    document.errors
-      .slice(0, 1)
-      .map(
-        (error) =>
-          `${at(error.pos[0])} is not valid YAML: ${error.code === 'NON_STRING_KEY' ? BRACES : error.message}.`,
-      ),
-  );
-
-  let data: unknown;
-  let typed: unknown;
-  try {
-    typed = document.toJS();
-    visit(document, {
-      Scalar(_, node) {
-        if (typeof node.value === 'number') node.value = node.source;
-      },
-    });
-    data = document.toJS();
-  } catch (error) {
-    throw new UserError(`\`${name}\` is not valid YAML: ${messageOf(error)}.`);
-  }
+  const data = toData();
 
   const place = (path: readonly PropertyKey[]): string => {
     let node: unknown = document.contents;

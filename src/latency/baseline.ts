@@ -1,8 +1,6 @@
 import { z } from 'zod';
-import { UserError } from '../io/errors.ts';
+import { readStored } from '../io/json.ts';
 import type { Logger } from '../io/task.ts';
-import { readText } from '../io/text.ts';
-import { MIB } from '../io/units.ts';
 import { checkOf, formatFigure, type Verdict } from './budgets.ts';
 import { labelOf, type Series, type Statistic } from './series.ts';
 
@@ -27,18 +25,10 @@ export interface Tolerance {
 }
 
 export async function readBaseline(path: string): Promise<Baseline> {
-  const text = await readText(path, { largest: 256 * MIB });
-  let data: { format?: unknown } | undefined;
-  try {
-    data = JSON.parse(text);
-    return report.parse(data).series;
-  } catch {
-    throw new UserError(
-      Number(data?.format) > REPORT_FORMAT
-        ? `\`${path}\` is a report of a later version of image-actions. Use that version.`
-        : `\`${path}\` is not a report of \`latency-report\`. Give the \`report\` of an earlier run, unchanged.`,
-    );
-  }
+  const remedy = 'Give the `report` of an earlier run, unchanged.';
+  return (
+    await readStored(path, { what: 'a report of `latency-report`', format: REPORT_FORMAT, schema: report, remedy })
+  ).series;
 }
 
 function counterpart(was: Baseline[number], baseline: Baseline, series: readonly Series[]): Series | undefined {

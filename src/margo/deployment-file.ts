@@ -57,6 +57,12 @@ export function typedValue(parameters: unknown, key: string): Value | undefined 
   return isMapping(entry) ? ((entry.value ?? undefined) as Value | undefined) : undefined;
 }
 
+/** A number stays one only where nothing is lost by that, unlike in `1.10` or `007`. */
+export function faithful(typed: unknown, written: unknown): Value {
+  if (Array.isArray(typed)) return typed.map((item, index) => faithful(item, (written as unknown[])[index])) as Value;
+  return (typeof typed === 'number' && String(typed) !== String(written) ? written : typed) as Value;
+}
+
 /** The ids have stood in three places over time, and all three are read. */
 export function parseDeployment(content: string, path: string): Deployment {
   const file = parseYaml(content, path);
@@ -73,9 +79,9 @@ export function parseDeployment(content: string, path: string): Deployment {
         ],
   );
   const typed = (file.typed as { spec: { parameters?: unknown } }).spec.parameters;
-  const parameters = Object.entries(spec.parameters).flatMap(([key, { targets }]) => {
+  const parameters = Object.entries(spec.parameters).flatMap(([key, { value: written, targets }]) => {
     const value = typedValue(typed, key);
-    return value === undefined ? [] : [[key, { value, targets }] as const];
+    return value === undefined ? [] : [[key, { value: faithful(value, written), targets }] as const];
   });
   const { type, components } = spec.deploymentProfile;
   return {

@@ -4,7 +4,7 @@ import { digestOf } from '../io/hashing.ts';
 import { suggestion } from '../io/schema-problems.ts';
 import { nameList } from '../io/units.ts';
 import { isMapping, type YamlFile } from '../io/yaml.ts';
-import { type Deployment, normalType, typedValue } from './deployment-file.ts';
+import { type Deployment, faithful, normalType, typedValue } from './deployment-file.ts';
 import { dataTypeOf } from './description/rule-checks.ts';
 import type { Description, Profile, Written } from './description/schema.ts';
 import { type Matcher, newMatcher } from './patterns.ts';
@@ -85,7 +85,7 @@ function resolveValue(
   const written = asWritten(raw);
   if (written === undefined) return { origin, faults: ['must be text, a number, true or false, or a list of those'] };
   const dataType = rules && dataTypeOf(rules);
-  if (!rules || !dataType) return { origin, value: typed as Value, faults: [] };
+  if (!rules || !dataType) return { origin, value: faithful(typed, raw), faults: [] };
   // The earlier document has the number, and no longer the zeros that it was written with.
   const { value, faults } = checkValue(
     written,

@@ -3,10 +3,32 @@ import { createContext, Script } from 'node:vm';
 const EACH_MS = 500;
 const ALL_MS = 3000;
 
-/** Margo's own tools are in Go, where `(?i)` at the start sets a flag. Throws for a pattern that is none. */
+const CLASSES: Record<string, string> = {
+  alnum: '0-9A-Za-z',
+  alpha: 'A-Za-z',
+  ascii: '\\x00-\\x7f',
+  blank: '\\t ',
+  cntrl: '\\x00-\\x1f\\x7f',
+  digit: '0-9',
+  graph: '!-~',
+  lower: 'a-z',
+  print: ' -~',
+  punct: '!-/:-@\\[-`\\{-~',
+  space: '\\t-\\r ',
+  upper: 'A-Z',
+  word: '0-9A-Za-z_',
+  xdigit: '0-9A-Fa-f',
+};
+
+function rangesOf(_: string, name: string): string {
+  if (!Object.hasOwn(CLASSES, name)) throw new SyntaxError(`The class [:${name}:] is not supported`);
+  return CLASSES[name] as string;
+}
+
+/** Margo's own tools are in Go, which has `[[:alnum:]]`, and where `(?i)` at the start sets a flag. Throws for a pattern that is none. */
 export function compilePattern(source: string): RegExp {
   const [, flags = '', rest = source] = /^\(\?([ims]+)\)(.*)/s.exec(source) ?? [];
-  return new RegExp(rest, flags + (/\\p\{/i.test(rest) ? 'u' : ''));
+  return new RegExp(rest.replace(/\[:(\^?[a-z]{4,6}):\]/g, rangesOf), flags + (/\\p\{/i.test(rest) ? 'u' : ''));
 }
 
 /** Undefined when the pattern was too slow to tell. */

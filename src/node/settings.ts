@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { refuse, together, UserError } from '../io/errors.ts';
 import { exists } from '../io/files.ts';
-import { unique } from '../io/groups.ts';
 import { httpsUrl } from '../io/http.ts';
+import { valueLines } from '../io/key-value.ts';
 import type { Logger } from '../io/task.ts';
 import { readText } from '../io/text.ts';
 import type { Loki } from './loki.ts';
@@ -33,11 +33,10 @@ export function placesOf({
 /** The value in a file that holds one. Undefined if it is absent or empty. */
 export async function readValue(path: string): Promise<string | undefined> {
   if (!(await exists(path))) return undefined;
-  const lines = (await readText(path, { verbatim: true })).split('\n').map((line) => line.trim());
-  const values = lines.map((line) => (line.startsWith('#') ? '' : line.replace(/^(["'])(.*)\1$/, '$2')));
-  const [value, other] = unique(values.filter(Boolean));
-  if (other) throw new UserError(`\`${path}\` line ${values.indexOf(other) + 1} holds a second value. Keep one.`);
-  return value;
+  const [first, ...rest] = valueLines(await readText(path, { verbatim: true }));
+  const other = rest.find(({ value }) => value !== first?.value);
+  if (other) throw new UserError(`\`${path}\` line ${other.line} holds a second value. Keep one.`);
+  return first?.value;
 }
 
 /** Takes what was not given from the device's files. Without an endpoint there is no `loki`. */

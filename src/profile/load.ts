@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import type { z } from 'zod';
-import { UserError } from '../io/errors.ts';
+import { refuse, UserError } from '../io/errors.ts';
+import { checkSchema } from '../io/schema-problems.ts';
 import { readText } from '../io/text.ts';
 import { nameList } from '../io/units.ts';
 import { isMapping, mergeMappings, parseYaml, type YamlFile } from '../io/yaml.ts';
@@ -13,19 +13,6 @@ import { type Profile, profileSchema } from './schema.ts';
 async function readBuiltIn(name: string): Promise<YamlFile | undefined> {
   const url = BUILT_IN_PROFILES.get(name.toLowerCase());
   return url && parseYaml(await readFile(url, 'utf8'), name);
-}
-
-function describeIssue(file: YamlFile, issue: z.core.$ZodIssue): string[] {
-  if (issue.code === 'unrecognized_keys') {
-    return issue.keys.map(
-      (key) =>
-        `${file.place([...issue.path, key])}: \`${key}\` is not a profile key. Check its spelling and indentation.`,
-    );
-  }
-  const place = `${file.place(issue.path)}: \`${issue.path.join('.')}\``;
-  if (issue.code === 'invalid_type' && issue.input === undefined)
-    return [`${place} is missing. Add it, or add \`extends\`.`];
-  return [`${place} is wrong: ${issue.message.replace(/^Invalid (input|option): /, '')}.`];
 }
 
 /** `reference` is the name of a built-in profile or the path of a file. */
@@ -48,9 +35,15 @@ export async function loadProfile(reference: string): Promise<Profile> {
   if (typeof parent === 'string' && !base) {
     throw new UserError(`${file.place(['extends'])}: \`${parent}\` is not a built-in profile. Use one of ${builtIn}.`);
   }
-  const { data, error } = profileSchema.safeParse(mergeMappings(base?.data, file.data), { reportInput: true });
-  if (error) throw new UserError(...error.issues.flatMap((issue) => describeIssue(file, issue)));
-  return { ...data, name: reference };
+  const { data, problems } = checkSchema(profileSchema, mergeMappings(base?.data, file.data));
+  const { place } = file;
+  refuse(
+    problems.map(
+      ({ path, message }) =>
+        `${place(path)}: ${base ? message : message.replace(/ Add it\.$/, ' Add it, or add `extends`.')}`,
+    ),
+  );
+  return { ...(data as Profile), name: reference };
 }
 
 async function loadSection<Key extends 'oracle' | 'release-check'>(

@@ -21,6 +21,9 @@ export interface Input<T> {
 export type Inputs = Record<string, Input<unknown>>;
 export type Values<I extends Inputs> = { [K in keyof I]: I[K] extends Input<infer T> ? T : never };
 
+/** Without the spaces around it, also those of no width that come along from a web page. */
+const pasted = (value: string): string => value.replaceAll('\u200b', '').trim();
+
 /** Completes "The input `x` …". */
 export function invalid(expectation: string): never {
   throw new UserError(expectation);
@@ -64,7 +67,7 @@ export function list(description: string): Input<string[]> {
   return {
     description: `${description} Separated by commas or newlines.`,
     required: false,
-    parse: (value) => value.split(/[,\n]/).flatMap((item) => item.trim() || []),
+    parse: (value) => value.split(/[,\n]/).flatMap((item) => pasted(item) || []),
   };
 }
 
@@ -178,7 +181,7 @@ export function readInputs<I extends Inputs>(
   const values: Record<string, unknown> = {};
   const problems: string[] = [];
   for (const [key, input] of Object.entries(inputs)) {
-    const given = read(kebab(key))?.trim() || input.default || '';
+    const given = pasted(read(kebab(key)) ?? '') || input.default || '';
     try {
       values[key] = given === '' && input.required ? invalid(`is required. ${input.description}`) : input.parse(given);
     } catch (error) {

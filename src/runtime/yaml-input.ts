@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { readText } from '../io/text.ts';
 import { parseYaml, type YamlFile } from '../io/yaml.ts';
 import type { Input } from './inputs.ts';
@@ -8,7 +9,7 @@ export function pathOrYaml(description: string): Input<(name: string) => Promise
     description: `${description} The path of a YAML file, or the YAML itself.`,
     required: true,
     parse: (value) => async (name) =>
-      /\n|:(\s|$)|^\{/.test(value)
+      /\n|:(\s|$)|^\{/.test(value) || (value.includes(':') && !existsSync(value))
         ? parseYaml(value, name)
         : parseYaml(await readText(value, { verbatim: true }), value),
   };

@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Document, isMap, isScalar, isSeq, type Node, parseDocument, Scalar, visit, YAMLMap, YAMLSeq } from 'yaml';
+import { Document, isMap, isScalar, isSeq, type Node, Scalar, visit, YAMLMap, YAMLSeq } from 'yaml';
 import { messageOf, UserError } from '../io/errors.ts';
 import { parseBoolean } from '../io/text.ts';
+import { isMapping } from '../io/yaml.ts';
+import { parseYamlDocument } from '../io/yaml-document.ts';
 import type { Build } from './build.ts';
 import { type Digests, documentKey, objectKey } from './layout.ts';
 
@@ -57,16 +59,13 @@ export function parseSingles(text: string, place: string): Singles {
     new UserError(
       `\`${place}\` is not a singles document: ${reason}. Repair it or move it away; it was left as it is.`,
     );
-  const document = parseDocument(text, VERBATIM);
-  const [error] = document.errors;
-  if (error) throw damaged(error.message.replace(/:?\n.*/s, ''));
-  if (!isMap(document.contents)) throw damaged('it is not a YAML mapping');
-  let values: Record<string, unknown>;
+  let values: unknown;
   try {
-    values = document.toJS();
+    values = parseYamlDocument(text, place, VERBATIM).toData();
   } catch (cause) {
-    throw damaged(messageOf(cause));
+    throw damaged(messageOf(cause).replace(`\`${place}\` `, '').replace(/\.$/, ''));
   }
+  if (!isMapping(values)) throw damaged('it is not a YAML mapping');
   if (!Array.isArray(values.paths)) throw damaged('it has no `paths` list');
 
   const files = values.paths.map((entry: Record<string, unknown> | null, index): ListedFile => {
@@ -134,7 +133,9 @@ function assign(map: YAMLMap, fields: Fields): YAMLMap {
 
 /** Our keys are written anew. Every other key of `previous` stays, also inside the entries of `paths`. */
 export function renderSingles(fields: Fields, timestamp: Date, files: ListedFile[], previous?: Singles): string {
-  const document: Document = previous ? parseDocument(previous.text, VERBATIM) : new Document({}, VERBATIM);
+  const document: Document = previous
+    ? parseYamlDocument(previous.text, '', VERBATIM).document
+    : new Document({}, VERBATIM);
   // An alias may point at a value that is about to be replaced.
   visit(document, {
     Alias(_, alias) {

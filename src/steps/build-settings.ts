@@ -6,7 +6,7 @@ import { loadTargets, type Targets } from '../build/targets.ts';
 import { fileError, messageOf } from '../io/errors.ts';
 import { withSystemPath } from '../io/host-tools.ts';
 import type { Context, Result } from '../runtime/action.ts';
-import { choice, optional, text, type Values } from '../runtime/inputs.ts';
+import { choice, flag, optional, text, type Values } from '../runtime/inputs.ts';
 
 export const settingsInputs = {
   config: optional(text('The settings file. By default `os-image-composer.yml`, if there is one.')),
@@ -16,25 +16,26 @@ export const settingsInputs = {
   logFile: optional(text("A file that the log is also written to. In place of the settings'.")),
 };
 
-export const cacheDir = optional(text("The folder for downloaded packages. In place of the settings', or `./cache`."));
-export const workDir = optional(
+export const cacheDirectory = optional(
+  text("The folder for downloaded packages. In place of the settings', or `./cache`."),
+);
+export const workDirectory = optional(
   text("The folder for builds in progress. In place of the settings', or `./workspace`."),
 );
 
-export const installTools = optional(
-  choice("Install missing tools with apt. By default only on GitHub's own runners.", ['true', 'false'], {
-    yes: 'true',
-    no: 'false',
-  }),
-);
+/** Undefined when it is not given. */
+export const installTools = {
+  ...optional(flag("Install missing tools with apt. By default only on GitHub's own runners.")),
+  default: undefined,
+};
 
-export function mayInstall(input: string | undefined, { env }: Context): boolean {
-  return input ? input === 'true' : env.RUNNER_ENVIRONMENT === 'github-hosted';
+export function mayInstall(input: boolean | undefined, { env }: Context): boolean {
+  return input ?? env.RUNNER_ENVIRONMENT === 'github-hosted';
 }
 
 type Overrides = Values<typeof settingsInputs> & {
-  cacheDir?: string;
-  workDir?: string;
+  cacheDirectory?: string;
+  workDirectory?: string;
   workers?: number;
   verbose?: boolean;
 };
@@ -69,8 +70,8 @@ export async function withSettings<T extends Result<string>>(
   const { settings: stored, file: settingsFile } = await loadSettings(inputs.config, context.env);
   const {
     workers = stored.workers,
-    cacheDir: cache_dir = stored.cache_dir,
-    workDir: work_dir = stored.work_dir,
+    cacheDirectory: cache_dir = stored.cache_dir,
+    workDirectory: work_dir = stored.work_dir,
   } = inputs;
   const level =
     inputs.verbose || context.env.RUNNER_DEBUG === '1' ? 'debug' : (inputs.logLevel ?? stored.logging.level);

@@ -20,14 +20,14 @@ import type { Result } from '../runtime/action.ts';
 import { flag, integer, list, matching, optional, text, type Values } from '../runtime/inputs.ts';
 import {
   type Configured,
-  cacheDir,
+  cacheDirectory,
   callerOf,
   HOST_ARCH,
   installTools,
   mayInstall,
   settingsInputs,
   targetsOf,
-  workDir,
+  workDirectory,
 } from './build-settings.ts';
 import { imageSummary } from './image-summary.ts';
 import { restoreFromGitHub } from './shared-cache.ts';
@@ -37,7 +37,7 @@ const PASSED_ON = /^(PATH|SOURCE_DATE_EPOCH|SSL_CERT_(FILE|DIR)|(https?|all|no)_
 export const buildInputs = {
   template: text('The image template.'),
   outputDirectory: optional(
-    text('Where the build goes. By default `<work-dir>/<os-dist-arch>/imagebuild/<systemConfig.name>`.'),
+    text('Where the build goes. By default `<work-directory>/<os-dist-arch>/imagebuild/<systemConfig.name>`.'),
   ),
   baseName: optional(
     matching(
@@ -56,8 +56,8 @@ export const buildInputs = {
   systemPackagesOnly: flag('Limit that graph to `systemConfig.packages` and what they need.'),
   installTools,
   workers: optional(integer("How many downloads run at once. In place of the settings'.", 1, 100)),
-  cacheDir,
-  workDir,
+  cacheDirectory,
+  workDirectory,
   verbose: flag('The same as `log-level: debug`.'),
   ...settingsInputs,
 };

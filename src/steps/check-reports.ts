@@ -11,7 +11,7 @@ import { problemsOf, summarizeChecks } from './check-summary.ts';
 
 const ROWS_IN_SUMMARY = 40;
 
-export const reportDirectory = withDefault('reports', text('The folder for the Markdown, JUnit and JSON reports.'));
+export const outputDirectory = withDefault('reports', text('The folder for the Markdown, JUnit and JSON reports.'));
 
 export const reportOutputs = {
   results: 'The path of a JSON file with every result and finding. The reports are written when a check fails, too.',

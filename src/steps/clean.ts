@@ -5,15 +5,15 @@ import { count } from '../io/units.ts';
 import type { Result } from '../runtime/action.ts';
 import { dryRun, flag, optional, text, type Values } from '../runtime/inputs.ts';
 import { code } from '../runtime/summary.ts';
-import { type Configured, cacheDir, callerOf, settingsInputs, workDir } from './build-settings.ts';
+import { type Configured, cacheDirectory, callerOf, settingsInputs, workDirectory } from './build-settings.ts';
 
 export const cleanInputs = {
   packages: flag('Remove the downloaded packages. This is what happens when neither this nor `workspace` is given.'),
   workspace: flag('Remove kept roots, and what interrupted builds have left. Their output stays.'),
   all: flag('Both of these.'),
   providerId: optional(text('Only those of one `os-dist-arch`.')),
-  cacheDir,
-  workDir,
+  cacheDirectory,
+  workDirectory,
   dryRun,
   ...settingsInputs,
 };

@@ -1,10 +1,9 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { together, UserError } from '../io/errors.ts';
 import { httpsUrl } from '../io/http.ts';
 import { certificatesIn, privateKeyIn } from '../io/pem.ts';
-import { readText } from '../io/text.ts';
+import { readBytes, readText } from '../io/text.ts';
 import { ALGORITHMS, type Identity, identityOf } from '../margo/agent/manager/identity.ts';
 import type { Trust } from '../margo/agent/manager/trust.ts';
 import type { Context } from '../runtime/action.ts';
@@ -50,8 +49,7 @@ function required(name: string, variable: string): never {
 }
 
 async function readCertificates(name: string, value: string): Promise<X509Certificate[]> {
-  const pem = certificatesIn(isInline(value) ? value : await readText(value));
-  const found = pem.length > 0 || isInline(value) ? pem : certificatesIn(await readFile(value));
+  const found = certificatesIn(isInline(value) ? value : await readBytes(value));
   if (found.length === 0)
     throw new UserError(`The \`${name}\` is not an X.509 certificate in PEM or DER. Give the whole file.`);
   return found;

@@ -7,7 +7,7 @@ import { count, nameList } from '../io/units.ts';
 import type { Context, Result } from '../runtime/action.ts';
 import { flag, matching, optional, text, type Values, withDefault } from '../runtime/inputs.ts';
 import { code, facts } from '../runtime/summary.ts';
-import { type Checkout, readCheckout } from '../version/checkout.ts';
+import { type Checkout, readCheckout, repositoryOf } from '../version/checkout.ts';
 import { checkDockerfiles } from '../version/dockerfiles.ts';
 import {
   acceptedAfter,
@@ -56,6 +56,8 @@ export interface Checked {
   tag: string;
   tagged: boolean;
   commit: string | undefined;
+  /** `owner/name` on GitHub. */
+  repository: string | undefined;
   history: Tagged[];
   declared: Declared;
   checkout: Checkout;
@@ -93,10 +95,16 @@ export async function checkVersion(context: Context, inputs: VersionInputs, fres
   const version = parseVersion(declared.text);
   const released = version !== undefined && isRelease(version, inputs.tagCandidates);
   const checkout = await readCheckout(context, env, directory);
-  const connect = once(() => connectGitHub(context, env, inputs.token ?? env.GITHUB_TOKEN));
+  // A job may check out another repository than its own. A pull request from a fork is still one into this.
+  const own = env.GITHUB_REPOSITORY;
+  const repository = (own && !env.GITHUB_BASE_REF && repositoryOf(checkout, env.GITHUB_SERVER_URL)) || own;
+  const connect = once(() =>
+    connectGitHub(context, { ...env, GITHUB_REPOSITORY: repository }, inputs.token ?? env.GITHUB_TOKEN),
+  );
   const github = (): Promise<GitHub> => connect('');
-  const remote = !checkout.tags || (fresh && released);
-  const tags = !checkout.tags ? await tagsFromGitHub(github()) : remote ? await github().then(listTags) : checkout.tags;
+  const local = checkout.tags ?? (own ? undefined : await checkout.remoteTags?.());
+  const remote = !local || (fresh && released);
+  const tags = !local ? await tagsFromGitHub(github()) : remote ? await github().then(listTags) : local;
 
   const prefix = inputs.prefix?.replace(/v$/, '') ?? '';
   const history = historyOf(tags, prefix);
@@ -111,7 +119,7 @@ export async function checkVersion(context: Context, inputs: VersionInputs, fres
   }
   const commit = checkout.commit ?? env.GITHUB_SHA;
   const branch =
-    inputs.branch ??
+    inputs.branch?.replace(/^refs\/heads\//, '') ??
     env.GITHUB_BASE_REF ??
     checkout.branch ??
     (env.GITHUB_REF_TYPE === 'branch' ? env.GITHUB_REF_NAME : undefined);
@@ -142,6 +150,7 @@ export async function checkVersion(context: Context, inputs: VersionInputs, fres
     tag: existing?.name ?? tag,
     tagged: existing !== undefined,
     commit,
+    repository,
     history,
     declared,
     checkout,
@@ -151,8 +160,8 @@ export async function checkVersion(context: Context, inputs: VersionInputs, fres
 }
 
 export function versionResult({ env }: Context, checked: Checked): Result<keyof typeof versionOutputs> {
-  const { version, released, tag, tagged, commit, notes } = checked;
-  const source = env.GITHUB_SERVER_URL && env.GITHUB_REPOSITORY && `${env.GITHUB_SERVER_URL}/${env.GITHUB_REPOSITORY}`;
+  const { version, released, tag, tagged, commit, repository, notes } = checked;
+  const source = env.GITHUB_SERVER_URL && repository && `${env.GITHUB_SERVER_URL}/${repository}`;
   const annotations = Object.entries({ version: version.raw, revision: commit, source }).flatMap(([key, value]) =>
     value ? `org.opencontainers.image.${key}=${value}` : [],
   );

@@ -1,4 +1,4 @@
-import { readdir } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileError } from '../io/errors.ts';
 import { readText } from '../io/text.ts';
@@ -36,7 +36,7 @@ function* instructionsOf(text: string): Generator<{ line: number; words: string[
       if (!piece.endsWith(joiner)) break;
     }
     if (whole) yield { line, words: whole.trim().split(/\s+/) };
-    for (const [, end = ''] of whole.matchAll(/(?<!<)<<-?["']?([A-Za-z_]\w*)/g))
+    for (const [, end = ''] of whole.matchAll(/(?<!<)<<-?["']?([A-Za-z_][\w.-]*)/g))
       index = Math.max(index, lines.indexOf(end, index + 1));
   }
 }
@@ -52,7 +52,7 @@ export function parentsOf(text: string): Parent[] {
       .replace(
         /\$\{(\w+)(?::?-([^}]*))?\}|\$(\w+)/g,
         (whole, braced?: string, fallback?: string, bare?: string) =>
-          values.get(braced ?? bare ?? '') || (fallback ?? whole),
+          values.get(braced ?? bare ?? '') || (fallback ?? values.get(braced ?? bare ?? '') ?? whole),
       )
       .slice(0, 1000);
   for (const {
@@ -69,7 +69,7 @@ export function parentsOf(text: string): Parent[] {
     const image = expand(given);
     const state = PINNED.some((pattern) => pattern.test(image))
       ? 'pinned'
-      : /\$[^:/]*$|:[^/]*\$/.test(image)
+      : /^$|:$|\$[^:/]*$|:[^/]*\$/.test(image)
         ? 'unknown'
         : 'floating';
     if (!stages.has(image.toLowerCase())) parents.push({ line, image, state });
@@ -84,7 +84,11 @@ async function dockerfilesIn(folder: string): Promise<string[]> {
   for (const entry of entries) {
     const path = join(folder, entry.name);
     if (entry.isDirectory() && !LEFT_OUT.includes(entry.name)) found.push(...(await dockerfilesIn(path)));
-    else if (entry.isFile() && /^Dockerfile(?!.*ignore$)|\.Dockerfile$/.test(entry.name)) found.push(path);
+    else if (
+      /^Dockerfile(?!.*ignore$)|\.Dockerfile$/.test(entry.name) &&
+      (await stat(path).catch(() => undefined))?.isFile()
+    )
+      found.push(path);
   }
   return found.sort();
 }

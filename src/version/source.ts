@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, UserError } from '../io/errors.ts';
+import { valueLines } from '../io/key-value.ts';
 import { readText } from '../io/text.ts';
 import { xmlReader } from '../io/xml.ts';
 import { isMapping, parseYaml } from '../io/yaml.ts';
@@ -12,12 +13,31 @@ export interface Declared {
   path?: string;
 }
 
+/** Lines after the version are notes, unless one is another version. */
+function fromVersionFile(text: string, path: string): string | undefined {
+  const [first, ...rest] = valueLines(text);
+  const other = rest.find(({ value }) => value !== first?.value && /^v?\d+\.\d+\.\d\S*$/.test(value));
+  if (other)
+    throw new UserError(`\`${path}\` line ${other.line} holds a second version, \`${other.value}\`. Keep one.`);
+  return first?.value;
+}
+
+/** JSON is YAML, and read as that it has lines for its errors, and no key that silently replaces another. */
 function fromPackage(text: string, path: string): unknown {
   try {
-    return JSON.parse(text)?.version;
+    JSON.parse(text);
   } catch (error) {
     throw new UserError(`\`${path}\` is not valid JSON: ${messageOf(error)}. Correct it.`);
   }
+  const versions = text.match(/"version"\s*:/g) ?? [];
+  // npm's way to write comments is to repeat the key `//`.
+  return versions.length > 1
+    ? yamlField(
+        text.replace(/"\/\/"(?=\s*:)/g, (_, at: number) => `"//${at}"`),
+        path,
+        'version',
+      )
+    : JSON.parse(text)?.version;
 }
 
 /** The project's own version, and not that of its parent or of a dependency. */
@@ -48,7 +68,7 @@ function yamlField(text: string, path: string, key: string): unknown {
 }
 
 const READERS: Record<string, (text: string, path: string) => unknown> = {
-  VERSION: (text) => text.trimStart().split('\n')[0],
+  VERSION: fromVersionFile,
   'package.json': fromPackage,
   'pom.xml': fromPom,
   '.chartver.yaml': (text, path) => yamlField(text, path, 'release'),
@@ -62,11 +82,12 @@ export async function readDeclared(folder: string, names = VERSION_FILES): Promi
   const name = names.find((each) => existsSync(join(folder, each)));
   if (!name) return undefined;
   const path = join(folder, name);
-  const value = READERS[name]?.(await readText(path), path);
+  const content = await readText(path);
+  const value = READERS[name]?.(content, path);
   const text = typeof value === 'string' ? value.trim() : '';
   if (name !== '.chartver.yaml') {
     if (!text) throw new UserError(`\`${path}\` has no version of its own. Write one, such as \`0.1.0-dev\`.`);
-    return { text, path, place: `\`${path}\`${name === 'VERSION' ? ' line 1' : ''}` };
+    return { text, path, place: `\`${path}\`${name === 'VERSION' ? ` line ${valueLines(content)[0]?.line}` : ''}` };
   }
   const chart = ['', 'charts', 'helm']
     .map((parent) => join(folder, parent, text))

@@ -14,7 +14,11 @@ const FOLDERS = [
 ];
 const filled = () => scratchFolder(Object.fromEntries(FOLDERS.map((folder) => [`${folder}/file`, ''])));
 const clean = (root, inputs = {}) =>
-  perform('image-cache-clean', { 'cache-dir': join(root, 'cache'), 'work-dir': join(root, 'work'), ...inputs });
+  perform('image-cache-clean', {
+    'cache-directory': join(root, 'cache'),
+    'work-directory': join(root, 'work'),
+    ...inputs,
+  });
 const gone = (root) => FOLDERS.filter((folder) => !existsSync(join(root, folder, 'file')));
 
 it.each([

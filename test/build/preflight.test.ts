@@ -12,8 +12,8 @@ it('reports the template, the tools and the privileges together, and creates not
   const template = writeTemplate({ systemConfig: { additionalFiles: [{ local: 'absent', final: '/a' }] } });
   const inputs = {
     template,
-    'work-dir': join(folder, 'work'),
-    'cache-dir': join(folder, 'cache'),
+    'work-directory': join(folder, 'work'),
+    'cache-directory': join(folder, 'cache'),
     'system-packages-only': true,
   };
   const { problems } = await perform('image-build', inputs, { PATH: folder });

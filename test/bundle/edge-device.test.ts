@@ -4,6 +4,7 @@ import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { stampOf } from '../../src/io/process-family.ts';
 import { issue } from '../../src/sandbox/fleet/certificates.ts';
 import { scratchFolder, writeFile } from '../support/fixtures.ts';
 import { fleetForTest } from '../support/fleet.ts';
@@ -45,26 +46,26 @@ it('takes an application through its whole life on a device', async () => {
   expect(await sync()).toEqual(installed('2.0.0'));
 
   await want('3.0.0');
-  fleet.failOn('*gauge\\ --version=3*');
+  fleet.failOn('*gauge.tgz\\ --version=3*');
   expect(await sync()).toEqual([1, ['2.0.0', '2.0.0'], 'failed: pending,failed']);
 
-  // The power fails while the second component is being upgraded.
+  // The agent is killed, and leaves a `helm` behind that is upgrading the second component.
   await want('4.0.0');
-  fleet.hook(
-    'case "$call" in *gauge\\ --version=4*) touch hanging; while [ ! -e cut ]; do sleep 0.05; done; kill -9 $$; exit;; esac',
-  );
+  fleet.hook('case "$call" in *gauge.tgz\\ --version=4*) echo $$ >pid; touch hanging; sleep 60;; esac');
   let agent;
   const killed = step('margo-sync', { onStart: (child) => (agent = child) });
   await vi.waitUntil(() => existsSync(join(fleet.tools, 'hanging')), 30_000);
   agent.kill('SIGKILL');
   await killed;
-  writeFile('cut', '', fleet.tools);
   expect([running(), fleet.takeStatuses().at(-1)]).toEqual([['2.0.0', '4.0.0'], 'installing: installed,installing']);
 
-  // It comes back before the network does.
+  // It comes back in an outage of both the fleet manager and the registry.
+  writeFile('offline', '', fleet.tools);
   fleet.hook('');
   fleet.faults.add({ match: () => true, times: 999, effect: 'reset' });
   expect(await sync()).toEqual([1, ['4.0.0', '4.0.0'], undefined]);
+  expect(stampOf(Number(readFileSync(join(fleet.tools, 'pid'), 'utf8')))).toBe('');
+  expect(fleet.takeSteps().slice(-3)).toEqual(['status gauge', 'rollback gauge', 'upgrade gauge 4.0.0']);
   fleet.faults.clear();
   fleet.takeCalls();
   expect([await sync(), fleet.takeCalls()]).toEqual([installed('4.0.0'), []]);

@@ -30,7 +30,7 @@ const file = (results, more = {}) =>
 
 async function report(files, inputs = {}) {
   const directory = scratchFolder(files);
-  const outcome = await perform('release-report', { directory, 'report-directory': directory, ...inputs });
+  const outcome = await perform('release-report', { directory, 'output-directory': directory, ...inputs });
   return { ...outcome, directory, ...(outcome.outputs.results && readResults(outcome.outputs.results)) };
 }
 
@@ -93,7 +93,7 @@ it('takes the later of two runs, and can be run again in its own folder', async 
     'release-report-a.json': file([result('resolve', 's390x')], { finished: '2026-01-03T00:00:00.000Z' }),
     'release-report-b.json': file([result('resolve', 's390x', [{ message: 'Old.' }])]),
   });
-  const again = await perform('release-report', { directory: first.directory, 'report-directory': first.directory });
+  const again = await perform('release-report', { directory: first.directory, 'output-directory': first.directory });
   expect([first.error, again.error]).toEqual(['', '']);
   expect(again.outputs.results).not.toBe(first.outputs.results);
 });
@@ -106,7 +106,7 @@ it('does not let an earlier merge stand in for a missing job', async () => {
 
 it.each([
   [{ 'release-report-1.json': '{"format":1,' }, /release-report-1.json` is not a results file/],
-  [{ 'release-report-1.json': file([], { format: 2 }) }, /`format` is wrong/],
+  [{ 'release-report-1.json': file([], { format: 2 }) }, /later version/],
   [
     {
       'release-report-1.json': file([]),

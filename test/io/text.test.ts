@@ -74,7 +74,7 @@ describe('parseYaml', () => {
 
   it('gives the line of a syntax error, a repeated key and a value', () => {
     expect(() => parseYaml('a: 1\n\tb: 2', 'f')).toThrow('`f` line 2, column 1 is not valid YAML');
-    expect(() => parseYaml('a: 1\nb: 2\na: 3', 'f')).toThrow('`f` line 3, column 1 is not valid YAML');
+    expect(() => parseYaml('a: 1\nb: 2\na: 3', 'f')).toThrow('`f` line 3, column 1 sets `a` a second time');
     expect(parseYaml('a:\n  - x\n  - y: 1\n    z: 2', 'f').place(['a', 1, 'z', 'absent'])).toBe('`f` line 4, column 5');
   });
 });

@@ -141,3 +141,36 @@ describe('after a previous deployment', () => {
     expect(error ? result.error : result.outputs['deployment-id']).toContain(error || 'abc');
   });
 });
+
+it('hands on a value without rules as it is written', async () => {
+  const { file } = await deploy(
+    'site: a\ninterval: [1.10, 007, 12345678901234567890, 2]',
+    { 'profile-id': 'device' },
+    ({ configuration }) => configuration.sections[0].settings.pop(),
+  );
+  expect(file('gauge-stack.env')).toContain('INTERVAL=1.10,007,12345678901234567890,2');
+});
+
+it.each([['site: *Secret'], ['site: |Secret'], ['site: !Secret'], ['site: &Secret'], ['site:Secret']])(
+  'neither drops nor shows the value of %j',
+  async (values) => {
+    const { error } = await deploy(values);
+    expect(error).toMatch(/put quotes around it|must be lines of/);
+    expect(error).not.toContain('Secret');
+  },
+);
+
+it("knows Go's classes of characters", async () => {
+  const edit = ({ configuration }) => Object.assign(configuration.schema[0], { regexMatch: '^[[:alnum:]-]+$' });
+  expect([(await deploy('site: a-1', {}, edit)).error, (await deploy('site: a_1', {}, edit)).error]).toEqual([
+    '',
+    expect.stringContaining('`site`'),
+  ]);
+});
+
+it('refuses a target that names a component of both kinds', async () => {
+  const { error } = await deploy('site: a', {}, ({ deploymentProfiles }) =>
+    deploymentProfiles[1].components.push({ name: 'gauge', properties: { packageLocation: 'https://example.com/a' } }),
+  );
+  expect(error).toContain('one pointer cannot serve both');
+});

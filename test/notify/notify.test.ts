@@ -6,7 +6,7 @@ import { fresh, release, released } from '../support/oracle.ts';
 it('tells the channel of a release, with its links and the next step', async () => {
   const { sandbox, first } = await released();
   expect(
-    (await perform('notify', { release: first.outputs.release, text: '**Enjoy**' }, sandbox.env)).outputs.sent,
+    (await perform('notify', { release: first.outputs.release, text: '**Enjoy**' }, sandbox.env)).outputs.changed,
   ).toBe(true);
   const [{ text, channel }] = sandbox.chat.messages;
   expect(channel).toBe('releases');
@@ -46,7 +46,7 @@ it('sends nothing in a dry run, or about one', async () => {
   const { sandbox, file } = await fresh();
   const planned = await release(sandbox, file, { 'dry-run': true });
   for (const inputs of [{ text: 'x', 'dry-run': true }, { release: planned.outputs.release }]) {
-    expect((await perform('notify', inputs, sandbox.env)).outputs.sent).toBe(false);
+    expect((await perform('notify', inputs, sandbox.env)).summary).toContain('was not sent');
   }
   expect(sandbox.chat.messages).toEqual([]);
 });
@@ -60,7 +60,7 @@ it('only warns when the webhook is down or not set, so a release that succeeded 
   });
   expect(await perform('notify', { text: 'x' })).toMatchObject({
     error: '',
-    outputs: { sent: false },
+    outputs: { changed: false },
     warnings: expect.stringContaining('is not set'),
   });
 });

@@ -20,7 +20,7 @@ it('merges mappings, replaces lists and removes nulls when extending', async () 
 });
 
 it.each([
-  ['headlin: x', 'line 3, column 3: `headlin` is not a profile key'],
+  ['headlin: x', 'line 3, column 3: `oracle.headlin` is not a known key. Did you mean `headline`?'],
   ["headline: '{verison}'", 'line 3, column 3: `oracle.headline` is wrong: unknown placeholder `verison`'],
   ["package-version: '{release}'", 'unknown placeholder `release`'],
   ["file-name: { pattern: '(' }", '`oracle.file-name.pattern` is wrong: Invalid regular expression'],
@@ -28,7 +28,7 @@ it.each([
   ['file-name: { example: x.qcow2 }', 'it does not match `pattern`'],
   ['listings: [{ name: x, when: { minor: 1 } }]', '`pattern` has no group `minor`'],
   ['capabilities: { Compute.Firmware: { default: X } }', '`default` is not among `values`'],
-  ['launch-mode: fast', 'expected one of'],
+  ['launch-mode: fast', 'must be one of'],
 ])('refuses %s with the place and the cause', async (line, message) => {
   await expect(extending([line])).rejects.toThrow(message);
 });

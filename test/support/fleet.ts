@@ -48,13 +48,17 @@ export function tarball(entries) {
  * a piece of shell that sees the command line as `$call`.
  */
 function writeTools(folder) {
-  const start = (name) => `cd '${folder}'; call="${name} $*"; echo "$call" >>calls`;
+  const start = (name) => `cd '${folder}'; call="${name} $*"; [ "$1" = pull ] || echo "$call" >>calls`;
   writeProgram(
     folder,
     'helm',
     `${start('helm')}
 case $1 in
+  pull)
+    [ -e offline ] && { echo 'Error: no such host' >&2; exit 1; }
+    echo "$call" >"$(echo "$call" | sed 's/.*--destination=\\([^ ]*\\).*/\\1/')/chart.tgz";;
   upgrade)
+    [ -e "$4" ] || exit 1
     [ -e "pending/$3" ] && { echo 'Error: another operation (install/upgrade/rollback) is in progress' >&2; exit 1; }
     touch "pending/$3"; (. ./hook); status=$?; rm "pending/$3"; [ $status = 0 ] || exit 1
     echo "$call" | sed 's/.*--version=\\([^ ]*\\).*/\\1/' >"releases/$3";;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { scratchFolder } from '../support/fixtures.ts';
 import { fleetForTest } from '../support/fleet.ts';
-import { readJson } from '../support/node.ts';
+import { readJson, writeProgram } from '../support/node.ts';
 import { runAction } from '../support/runner/index.ts';
 import { tool } from '../support/system.ts';
 
@@ -34,6 +34,27 @@ it('stops a live source, and fails with a pipeline that GStreamer refuses or tha
   expect((await measure({ pipeline: 'fakesrc ! fakesink', tracer: 'dlstreamer' })).outputs.error).toContain(
     'is not installed',
   );
+});
+
+it('fails a pipeline that stalls, or whose frames reach no sink', async () => {
+  const stalling = 'videotestsrc is-live=true num-buffers=5 ! identity ! concat name=c ! fakesink appsrc ! c.';
+  expect((await measure({ pipeline: stalling, duration: '8s' })).outputs.error).toContain('has stalled');
+  const dead =
+    'videotestsrc num-buffers=5 ! identity ! valve drop=true drop-mode=forward-sticky-events ! fakesink async=false';
+  expect((await measure({ pipeline: dead })).outputs.error).toContain('no frame reached a sink');
+});
+
+it("measures every process of the user's own program", async () => {
+  const run = (microseconds) =>
+    `gst-launch-1.0 videotestsrc num-buffers=5 ! identity sleep-time=${microseconds} ! fakesink`;
+  const { outputs } = await measure({
+    pipeline: writeProgram(scratchFolder(), 'two', `${run(50_000)}; ${run(1000)}`),
+    flags: 'pipeline',
+  });
+  expect(readJson(outputs.report).series.map(({ instance, min }) => [instance, min > 49])).toEqual([
+    [1, true],
+    [2, false],
+  ]);
 });
 
 it('describes this machine with its real tools', async () => {

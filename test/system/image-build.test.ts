@@ -60,8 +60,8 @@ function build({ systemConfig = {}, ...template }, inputs = {}, options = {}) {
   const path = writeTemplate({ packageRepositories, ...template, systemConfig: system }, folder);
   const given = {
     template: path,
-    'cache-dir': CACHE,
-    'work-dir': work,
+    'cache-directory': CACHE,
+    'work-directory': work,
     'reuse-root': true,
     'output-directory': join(scratchFolder(), 'out'),
     ...inputs,
@@ -212,7 +212,7 @@ describe('a Debian 12 template', () => {
     await run(`printf changed | dd of=${outputs.image} bs=1 seek=$((100 * 1048576 + 100)) conv=notrunc status=none`);
     const { errors, summary } = await boot({});
     expect(errors).toEqual([expect.stringMatching(/The initrd gave up|The kernel panicked/)]);
-    expect(summary).toMatch(/did not boot[\s\S]*```text[\s\S]*is corrupted/);
+    expect(summary).toMatch(/did not boot[\s\S]*```text[\s\S]*(is corrupted|I\/O error on dev dm-0)/);
   });
 
   it('boots with GRUB from many partitions, and has its artifacts in every form', async () => {

@@ -116,6 +116,41 @@ describe('a checkout that may lack tags', () => {
       expect((await check(folder, { token: 'wrong' }, hub.env)).error).toMatch(/The tags are not known.*404/);
     },
   );
+
+  it('with one branch asks its remote for the tags of the others', async () => {
+    const source = gitRepository({ VERSION: '1.0.1' }, ['1.0.0']);
+    git(source, 'tag', '1.0.1', git(source, 'commit-tree', '-m', 'Patch', '-p', 'HEAD~', 'HEAD^{tree}'));
+    const folder = scratchFolder();
+    git(folder, 'clone', '--single-branch', `file://${source}`, '.');
+    expect([git(folder, 'tag'), (await check(folder)).error]).toEqual([
+      '1.0.0',
+      expect.stringContaining('is released already'),
+    ]);
+  });
+
+  it("of another repository than the job's asks for the tags of that one", async () => {
+    const hub = await serveRefs({ 'tags/1.0.0': 'f'.repeat(40) });
+    const folder = clone('--depth=1');
+    git(folder, 'remote', 'set-url', 'origin', 'https://hub.invalid/example/images.git');
+    const env = { ...hub.env, GITHUB_REPOSITORY: 'example/job', GITHUB_SERVER_URL: 'https://hub.invalid' };
+    expect((await check(folder, {}, env)).error).toContain('is released already');
+  });
+
+  it('that git refuses to read is not taken for a folder outside git', async () => {
+    const { env } = await serveRefs();
+    const { error } = await check(
+      gitRepository({ VERSION: '1.0.0' }),
+      {},
+      { ...env, GIT_TEST_ASSUME_DIFFERENT_OWNER: '1' },
+    );
+    expect(error).toMatch(/git cannot read the repository.*safe\.directory/);
+  });
+});
+
+it('takes a branch in the form of a ref', async () => {
+  expect((await checkFiles({ VERSION: '1.1.0' }, ['1.0.0'], { branch: 'refs/heads/release-1.0' })).error).toContain(
+    'support branch',
+  );
 });
 
 describe('a Dockerfile', () => {
@@ -134,6 +169,8 @@ describe('a Dockerfile', () => {
     ['FROM gcr.io/distroless/static-debian12:nonroot', 'pinned'],
     ["FROM scratch\nRUN <<'END' python\nfrom os import path\nEND\nRUN echo \\\n from here", 'pinned'],
     ['ARG BASE\nFROM $BASE', 'unknown'],
+    ['ARG REGISTRY=\nFROM ${REGISTRY}ubuntu', 'floating'],
+    ['FROM scratch\nRUN python3 - <<"END-PY"\nfrom os import path\nEND-PY', 'pinned'],
   ])('%j has one parent, which is %s', (text, state) => {
     expect(parentsOf(text).map((parent) => parent.state)).toEqual([state]);
   });

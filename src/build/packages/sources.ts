@@ -1,10 +1,10 @@
-import { readFile } from 'node:fs/promises';
 import { follow, secretsOf } from '../../io/download.ts';
-import { fileError, together, UserError } from '../../io/errors.ts';
+import { together, UserError } from '../../io/errors.ts';
 import { httpUrl, readAll } from '../../io/http.ts';
 import { retry } from '../../io/retry.ts';
 import type { Environment, Task } from '../../io/task.ts';
-import { decodeText } from '../../io/text.ts';
+import { decodeText, readBytes } from '../../io/text.ts';
+import { MIB } from '../../io/units.ts';
 import type { Order, Source } from '../order.ts';
 import { keysOf, originOf, TRUSTED } from '../template/content-checks.ts';
 import type { Recipe } from '../template/recipe.ts';
@@ -26,7 +26,7 @@ async function readKey(task: Task, location: string): Promise<string> {
   const path = location.replace(/^file:\/\//, '');
   const bytes = url
     ? await retry(task, async () => readAll((await follow(task, url)).body))
-    : await readFile(path).catch(fileError(path));
+    : await readBytes(path, 32 * MIB);
   // 6 is the packet of a public key, in the old and the new form of its tag.
   if ([0x98, 0x99, 0x9a, 0xc6].includes(bytes[0] ?? 0)) return bytes.toString('base64');
   const armoured = decodeText(bytes).match(

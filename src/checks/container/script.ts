@@ -1,8 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { rootCertificates } from 'node:tls';
 import { decodeSegment } from '../../io/download.ts';
-import { fileError, UserError } from '../../io/errors.ts';
+import { UserError } from '../../io/errors.ts';
 import { type Finished, lastWords } from '../../io/process.ts';
+import { readText } from '../../io/text.ts';
 import type { Repository } from '../../rpm/package.ts';
 import { isEnabled } from '../../rpm/repo-file.ts';
 import type { CheckContext } from '../check.ts';
@@ -57,7 +58,7 @@ export async function pythonScript(
     ...more,
     'program.py': await readFile(program, 'utf8'),
     'settings.json': JSON.stringify({ ...settings, marker: MARKER }),
-    ...(extra && { 'ca.pem': [...rootCertificates, await readFile(extra, 'utf8').catch(fileError(extra))].join('\n') }),
+    ...(extra && { 'ca.pem': [...rootCertificates, await readText(extra)].join('\n') }),
   };
   return [
     'set -e',

@@ -1,8 +1,8 @@
-import { mkdir } from 'node:fs/promises';
+import { createHash, type Hash } from 'node:crypto';
 import { posix } from 'node:path';
-import { extract, list } from 'tar';
+import { list } from 'tar';
 import { displayUrl, follow } from '../../io/download.ts';
-import { fileError, messageOf, UserError, unless } from '../../io/errors.ts';
+import { messageOf, UserError, unless } from '../../io/errors.ts';
 import { httpUrl, isLoopback, readAll, request } from '../../io/http.ts';
 import { retry } from '../../io/retry.ts';
 import type { Task } from '../../io/task.ts';
@@ -17,7 +17,8 @@ export interface Contents {
   /** 1 where all lies in one folder. */
   strip: number;
   composeFile: string;
-  hasEnvFile: boolean;
+  /** The SHA-256 of each. */
+  files: Map<string, string>;
 }
 
 /** What arrives here is run, so no step of the way may be plain HTTP. */
@@ -74,13 +75,14 @@ export async function fetchArchive(
 /** Refuses an archive with anything but files and folders inside itself, before any of it is unpacked. */
 export async function examineArchive(file: string, name: string): Promise<Contents> {
   const refusal = (fault: string): UserError => new UserError(`The archive of \`${name}\` ${fault}. Pack it again.`);
-  const files: string[] = [];
+  const hashes = new Map<string, Hash>();
   let [entries, size] = [0, 0];
   let fault: string | undefined;
   await list({
     file,
     strict: true,
-    onReadEntry({ path, type, size: bytes }) {
+    onReadEntry(entry) {
+      const { path, type, size: bytes } = entry;
       size += bytes;
       if (!['File', 'OldFile', 'Directory'].includes(type))
         fault ??= `has \`${path}\`, which is neither a file nor a folder`;
@@ -88,34 +90,21 @@ export async function examineArchive(file: string, name: string): Promise<Conten
         fault ??= `has \`${path}\`, which leads out of its folder`;
       if (++entries > MOST_ENTRIES || size > LARGEST_UNPACKED)
         fault ??= `has more than ${MOST_ENTRIES} entries or ${formatBytes(LARGEST_UNPACKED)}`;
-      if (!fault && type !== 'Directory') files.push(posix.normalize(path));
+      if (fault || type === 'Directory') return;
+      const hash = createHash('sha256');
+      hashes.set(posix.normalize(path), hash);
+      entry.on('data', (chunk) => hash.update(chunk));
     },
   }).catch((error: unknown) => Promise.reject(refusal(`is not a tar file, plain or with gzip (${messageOf(error)})`)));
   if (fault) throw refusal(fault);
+  const files = [...hashes.keys()];
   const top = `${files[0]?.split('/')[0]}/`;
   const prefix = files.every((path) => path.startsWith(top)) ? top : '';
   const composeFile = COMPOSE_FILES.find((each) => files.includes(prefix + each));
   if (!composeFile) throw refusal('has no `compose.yaml` at its top');
-  return { strip: prefix ? 1 : 0, composeFile, hasEnvFile: files.includes(`${prefix}.env`) };
-}
-
-/** Over what is there, since containers may keep data in the folder. No link in it is followed. */
-export async function unpackArchive(file: string, { strip }: Contents, folder: string): Promise<void> {
-  await mkdir(folder, { recursive: true }).catch(fileError(folder));
-  await extract({
-    file,
-    cwd: folder,
-    strict: true,
-    preserveOwner: false,
-    filter(_, entry) {
-      if (!('path' in entry)) return false;
-      entry.path = posix.normalize(entry.path).split('/').slice(strip).join('/');
-      entry.mode = (entry.mode ?? 0o644) & 0o777;
-      return !['', '.', './'].includes(entry.path);
-    },
-  }).catch((error: unknown) =>
-    Promise.reject(
-      new UserError(`An archive cannot be unpacked into \`${folder}\`: ${messageOf(error)}. Check what is there.`),
-    ),
-  );
+  return {
+    strip: prefix ? 1 : 0,
+    composeFile,
+    files: new Map([...hashes].map(([path, hash]) => [path.slice(prefix.length), hash.digest('hex')])),
+  };
 }

@@ -143,7 +143,7 @@ export class Execution {
       record.attempt = { ...begun, error };
       return this.#fail(error, fresh);
     }
-    Object.assign(record, { good: digest, attempt: undefined });
+    Object.assign(record, { good: digest, since: this.#change.since, attempt: undefined });
     if (removal) state.deployments = state.deployments.filter((each) => each !== record);
     await this.#report(removal ? 'removed' : 'installed', removal ? 'removed' : 'installed');
     return this.#outcome('done');

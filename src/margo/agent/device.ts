@@ -1,8 +1,9 @@
 import { exists, writeAtomically } from '../../io/files.ts';
 import type { Environment, Task } from '../../io/task.ts';
-import { examineArchive, fetchArchive, unpackArchive } from './archive.ts';
+import { examineArchive, fetchArchive } from './archive.ts';
+import { updateProject } from './project.ts';
 import { runtimeFor } from './runtimes/choose.ts';
-import { type Unit, unitsOf } from './runtimes/unit.ts';
+import { type Runtime, type Unit, unitsOf } from './runtimes/unit.ts';
 import type { DeploymentRecord } from './state.ts';
 import type { Versions } from './versions.ts';
 
@@ -27,6 +28,11 @@ export class Device {
     this.#save = save;
   }
 
+  #runtimeFor(unit: Unit): Runtime {
+    const { env, directory, applyCommand } = this.#settings;
+    return runtimeFor(unit, { env, stateDirectory: directory }, applyCommand);
+  }
+
   async unitsOf(id: string, digest: string | undefined): Promise<Unit[]> {
     if (!digest) return [];
     const { directory, defaultTimeoutMs } = this.#settings;
@@ -49,15 +55,16 @@ export class Device {
 
   /** Checks and fetches all that the units need, and changes nothing that runs. */
   async prepare(task: Task, units: readonly Unit[], { touched }: DeploymentRecord): Promise<void> {
-    const { env, applyCommand, pins } = this.#settings;
     for (const unit of units) {
-      runtimeFor(unit, env, applyCommand).check(unit);
-      await writeAtomically(unit.files.settings, unit.settings, 0o600);
+      const runtime = this.#runtimeFor(unit);
+      const { archive, settings } = unit.files;
+      await writeAtomically(settings, unit.settings, 0o600);
+      // An update that was interrupted is finished with the archives that it began with, and so needs no network.
+      if (touched.some(({ digest }) => digest === unit.digest) && (await exists(archive))) continue;
+      await runtime.fetch?.(task, unit);
       if (unit.deployment.type !== 'compose') continue;
-      // An update that was interrupted is finished with the archive that it began with, and so needs no network.
-      const resumed = touched.some(({ digest }) => digest === unit.digest) && (await exists(unit.files.archive));
-      if (!resumed) await writeAtomically(unit.files.archive, await fetchArchive(task, unit.properties, pins), 0o600);
-      await examineArchive(unit.files.archive, unit.name);
+      await writeAtomically(archive, await fetchArchive(task, unit.properties, this.#settings.pins), 0o600);
+      await examineArchive(archive, unit.name);
     }
   }
 
@@ -77,7 +84,6 @@ export class Device {
       onStep?(unit: Unit, phase: 'installing' | 'installed' | 'removing' | 'removed'): Promise<void>;
     },
   ): Promise<void> {
-    const { env, applyCommand } = this.#settings;
     const surplus = (await this.present(record))
       .filter(({ slot }) => !units.some((unit) => unit.slot === slot))
       .reverse();
@@ -93,10 +99,12 @@ export class Device {
       await onStep(unit, 'installing');
       task.log.info(`${rollback ? 'Rolling back' : 'Applying'} \`${unit.name}\` of \`${unit.deployment.name}\`.`);
       const { archive, project } = unit.files;
-      if (unit.deployment.type === 'compose')
-        await unpackArchive(archive, await examineArchive(archive, unit.name), project);
-      await runtimeFor(unit, env, applyCommand).apply(task, unit, {
+      const newFiles =
+        unit.deployment.type === 'compose' &&
+        (await updateProject(archive, await examineArchive(archive, unit.name), project));
+      await this.#runtimeFor(unit).apply(task, unit, {
         rollback,
+        newFiles,
         recovering: unfinished.includes(unit.name),
       });
       await onStep(unit, 'installed');
@@ -105,7 +113,7 @@ export class Device {
       await touch(unit);
       await onStep(unit, 'removing');
       task.log.info(`Removing \`${unit.name}\` of \`${unit.deployment.name}\`.`);
-      await runtimeFor(unit, env, applyCommand).remove(task, unit);
+      await this.#runtimeFor(unit).remove(task, unit);
       await onStep(unit, 'removed');
     }
     record.touched = [];

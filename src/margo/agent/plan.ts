@@ -1,3 +1,4 @@
+import { digestOf } from '../../io/hashing.ts';
 import type { DeploymentRecord, Desired } from './state.ts';
 
 export interface Policy {
@@ -11,10 +12,11 @@ export interface Change {
   record: DeploymentRecord;
   /** The version that is wanted. None for a removal. */
   digest?: string;
+  since?: string;
   /** `restore` puts the good version back after a change to it was interrupted. */
   operation: 'keep' | 'install' | 'update' | 'remove' | 'restore';
   held?: 'approval' | 'given-up';
-  /** What approves this change and no other. */
+  /** What approves this change, and not the same one at a later time. */
   code: string;
 }
 
@@ -24,14 +26,19 @@ function operationOf({ good, touched }: DeploymentRecord, digest: string | undef
   return good ? 'update' : 'install';
 }
 
-function changeOf(record: DeploymentRecord, digest: string | undefined, policy: Policy): Change {
+function changeOf(
+  record: DeploymentRecord,
+  { digest, since }: Pick<Change, 'digest' | 'since'>,
+  policy: Policy,
+): Change {
   const operation = operationOf(record, digest);
-  const code = `${digest ? '' : 'remove-'}${(digest ?? record.good)?.slice(7, 19)}`;
+  const subject = digest ? [digest, since] : [record.good, record.since];
+  const code = `${digest ? '' : 'remove-'}${digestOf('sha256', subject.join()).toString('hex').slice(0, 12)}`;
   const begun = record.attempt && record.attempt.digest === digest ? record.attempt : undefined;
   const altersWhatRuns = operation === 'install' || operation === 'update' || (operation === 'remove' && record.good);
   const unapproved = policy.requireApproval && altersWhatRuns && !begun && !policy.approved.includes(code);
   const givenUp = digest && altersWhatRuns && (begun?.count ?? 0) >= policy.applyAttempts;
-  return { record, digest, operation, code, held: unapproved ? 'approval' : givenUp ? 'given-up' : undefined };
+  return { record, digest, since, operation, code, held: unapproved ? 'approval' : givenUp ? 'given-up' : undefined };
 }
 
 /** Removals come first, since they free ports and memory. The rest is in the fleet manager's order. */
@@ -43,9 +50,9 @@ export function planChanges(
   return [
     ...records
       .filter((record) => !wanted.some(({ id }) => id === record.id))
-      .map((record) => changeOf(record, undefined, policy)),
-    ...wanted.map(({ id, digest }) =>
-      changeOf(records.find((record) => record.id === id) ?? { id, touched: [] }, digest, policy),
+      .map((record) => changeOf(record, {}, policy)),
+    ...wanted.map(({ id, ...version }) =>
+      changeOf(records.find((record) => record.id === id) ?? { id, touched: [] }, version, policy),
     ),
   ];
 }

@@ -12,6 +12,7 @@ import type { Identity } from './manager/identity.ts';
 import { Outbox } from './manager/outbox.ts';
 import { establishTrust, type Trust } from './manager/trust.ts';
 import { type Policy, planChanges } from './plan.ts';
+import { endLeftover } from './runtimes/tool.ts';
 import { readState, type State, saverOf } from './state.ts';
 import { Versions } from './versions.ts';
 
@@ -31,7 +32,7 @@ export interface Round {
   outcomes: Outcome[];
   /** Why the desired state could not be had. */
   pollProblems: string[];
-  /** Why statuses wait, or were dropped. */
+  /** Why statuses wait. */
   statusProblems: string[];
   sent: number;
   waiting: number;
@@ -62,6 +63,7 @@ async function approvalsIn(directory: string): Promise<string[]> {
 async function work(task: Task, sync: Sync, polling: boolean): Promise<Round> {
   const { directory, dryRun, reportIntervalMs } = sync;
   const state = await onboardedState(sync);
+  if (!dryRun) await endLeftover(task, directory);
   const saver = saverOf(directory, state);
   const save = async (): Promise<void> => (dryRun ? undefined : saver(state));
   const manager = {
@@ -80,7 +82,7 @@ async function work(task: Task, sync: Sync, polling: boolean): Promise<Round> {
   if (fetched && !(fetched instanceof UserError))
     Object.assign(state, { ca: manager.tls.ca, desired: { ...fetched, etag: undefined } });
   const unreachable = fetched instanceof RequestError && (fetched.failure.transient || !fetched.failure.status);
-  if (unreachable) outbox.outage = fetched;
+  if (fetched instanceof RequestError) Object.assign(outbox, { troubled: true, refusingAll: true });
 
   // Without news from the fleet manager, what it last wanted still holds.
   if (polling && state.desired) {
@@ -103,7 +105,7 @@ async function work(task: Task, sync: Sync, polling: boolean): Promise<Round> {
     await versions.prune(state);
     if (!unreachable) await outbox.flush(task);
     const waiting = `${count(state.outbox.length, 'status update')} will be sent later.`;
-    if (state.outbox.length > 0) statusProblems.push(unreachable ? waiting : `${outbox.outage?.message} ${waiting}`);
+    if (state.outbox.length > 0) statusProblems.push(unreachable ? waiting : `${outbox.obstacle?.message} ${waiting}`);
   }
   const { clientId, desired, reportedAt } = state;
   return {
@@ -111,7 +113,7 @@ async function work(task: Task, sync: Sync, polling: boolean): Promise<Round> {
     manifestVersion: desired?.version,
     outcomes,
     pollProblems,
-    statusProblems: [...statusProblems, ...outbox.refused],
+    statusProblems,
     sent: outbox.sent,
     waiting: state.outbox.length,
     reportedAt,

@@ -1,10 +1,9 @@
 import { access, constants, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { fileError, UserError } from '../../io/errors.ts';
+import { fileError } from '../../io/errors.ts';
 import { exists, writeAtomically } from '../../io/files.ts';
-import { readText } from '../../io/text.ts';
-import { MIB } from '../../io/units.ts';
+import { readStored, toJson } from '../../io/json.ts';
 
 const FORMAT = 1;
 
@@ -27,6 +26,8 @@ const record = z.object({
   id,
   /** The last version that was applied whole. */
   good: digest.optional(),
+  /** The version of the desired state that first wanted `good`. */
+  since: z.string().optional(),
   /** Components that may have been changed since. Each is written down before it is touched. */
   touched: z.array(z.object({ digest, component: z.string() })).default([]),
   /** The change that was begun, and so approved, and has not succeeded. Without a digest it is a removal. */
@@ -49,7 +50,8 @@ const schema = z.object({
       version: z.string().regex(/^\d+$/),
       /** Set once all of it has been applied. */
       etag: z.string().optional(),
-      deployments: z.array(z.object({ id, digest })),
+      /** `since` is the version from which this digest has been wanted. */
+      deployments: z.array(z.object({ id, digest, since: z.string() })),
     })
     .optional(),
   deployments: z.array(record).default([]),
@@ -78,18 +80,8 @@ export function newState(
 export async function readState(directory: string): Promise<State | undefined> {
   const path = pathOf(directory);
   if (!(await exists(path))) return undefined;
-  const text = await readText(path, { largest: 64 * MIB });
-  let data: { format?: unknown } | undefined;
-  try {
-    data = JSON.parse(text);
-    return schema.parse(data);
-  } catch {
-    throw new UserError(
-      Number(data?.format) > FORMAT
-        ? `\`${path}\` was written by a later version of image-actions. Use that version.`
-        : `\`${path}\` is damaged, and was left as it is. Restore it, or move it away and onboard again with \`client-id\`.`,
-    );
-  }
+  const remedy = 'It was left as it is. Restore it, or move it away and onboard again with `client-id`.';
+  return readStored(path, { what: 'the state of a device', format: FORMAT, schema, remedy });
 }
 
 /** Deployments hold secrets, so a new folder is its owner's alone. */
@@ -101,8 +93,7 @@ export async function makeStateDirectory(directory: string): Promise<void> {
 
 /** Writes only what has changed, which spares a device's flash memory. */
 export function saverOf(directory: string, before: State | undefined): (state: State) => Promise<void> {
-  const textOf = (state: State | undefined): string =>
-    state ? `${JSON.stringify(schema.parse(state), null, 2)}\n` : '';
+  const textOf = (state: State | undefined): string => (state ? toJson(schema.parse(state)) : '');
   let saved = textOf(before);
   return async (state) => {
     const text = textOf(state);

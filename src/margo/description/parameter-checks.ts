@@ -31,6 +31,9 @@ function checkTargets(findings: Findings, { deploymentProfiles: profiles, parame
   );
   for (const [component, own] of groupBy(uses.slice(0, MOST_TARGETS), (use) => use.component)) {
     const type = types.get(component);
+    const mixed = profiles.some(
+      (each) => isHelm(each.type) !== isHelm(type ?? '') && each.components?.some(({ name }) => name === component),
+    );
     const set: [parameter: string, steps: Steps][] = [];
     for (const { parameter, pointer, position, at } of own) {
       const place = [...at, 'components', position];
@@ -38,6 +41,14 @@ function checkTargets(findings: Findings, { deploymentProfiles: profiles, parame
         if (profiles.some(({ id }) => id === component))
           findings.error(true, place, `\`${component}\` is a profile. Name one of its components.`);
         else checkReference(findings, place, 'component', component, names);
+        continue;
+      }
+      if (mixed) {
+        findings.error(
+          true,
+          place,
+          `Both a Helm and a Compose profile have a component \`${component}\`, and one pointer cannot serve both. Rename one.`,
+        );
         continue;
       }
       const steps = stepsOf(pointer, type);

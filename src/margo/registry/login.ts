@@ -1,7 +1,7 @@
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UserError } from '../../io/errors.ts';
 import type { Environment } from '../../io/task.ts';
+import { readText } from '../../io/text.ts';
 
 const GITHUB_REGISTRY = 'ghcr.io';
 
@@ -12,7 +12,7 @@ export interface Login {
 
 /** What `docker login` has stored in the clear. A credential helper is not asked. */
 async function fromDocker({ DOCKER_CONFIG, HOME = '' }: Environment, host: string): Promise<Login | undefined> {
-  const config = await readFile(join(DOCKER_CONFIG ?? join(HOME, '.docker'), 'config.json'), 'utf8')
+  const config = await readText(join(DOCKER_CONFIG ?? join(HOME, '.docker'), 'config.json'))
     .then(JSON.parse)
     .catch(() => undefined);
   const auth = config?.auths?.[host === 'docker.io' ? 'https://index.docker.io/v1/' : host]?.auth;

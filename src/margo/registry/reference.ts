@@ -30,7 +30,7 @@ export function parseReference(text: string): Reference {
     TAG.test(tag ?? 'a') &&
     (!digest || DIGEST.test(digest));
   if (!sound) {
-    const shown = text.replace(/[^/]*:[^/]*@(?=.*\/)/, '');
+    const shown = text.slice(text.lastIndexOf('@', text.lastIndexOf('/')) + 1);
     throw new UserError(
       `\`${shown}\` names no repository of a registry. Write it like \`registry.example.com/team/app\`, without a password.`,
     );

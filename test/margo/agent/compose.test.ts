@@ -27,7 +27,7 @@ async function composeDevice(files) {
     });
   };
   const project = (...path) =>
-    join(fleet.directory, 'projects', readdirSync(join(fleet.directory, 'projects'))[0], ...path);
+    join(fleet.directory, 'projects', readdirSync(join(fleet.directory, 'projects')).sort()[0], ...path);
   return Object.assign(fleet, { want, project });
 }
 
@@ -44,7 +44,7 @@ it('brings a stack up with its parameters, and down by name', async () => {
   expect((await fleet.sync({}, undefined, { SITE: 'of the shell', INPUT_KEY: 'secret' })).error).toBe('');
   const [up] = fleet.takeCalls();
   expect(up).toContain(`--file=${fleet.project('docker-compose.yml')} --env-file=${fleet.project('.env')} --env-file=`);
-  expect(up).toMatch(/ up --detach --remove-orphans --wait --wait-timeout=600$/);
+  expect(up).toMatch(/ up --detach --remove-orphans --build --force-recreate --wait --wait-timeout=600$/);
   expect(readFileSync(/--env-file=(\S+) up/.exec(up)[1], 'utf8')).toBe("SITE='a $b'\n");
   expect(readFileSync(join(fleet.tools, 'environment'), 'utf8')).not.toMatch(/SITE|INPUT_KEY|MARGO_KEY/);
   expect(statSync(fleet.project('run')).mode & 0o4100).toBe(0o100);
@@ -53,20 +53,33 @@ it('brings a stack up with its parameters, and down by name', async () => {
   expect(fleet.takeCalls()).toEqual([`${up.split(' ', 3).join(' ')} down --remove-orphans`]);
 });
 
-it('rolls back without the network, and keeps what the containers wrote', async () => {
-  const files = { one: ARCHIVE, two: tarball({ 'compose.yaml': 'two' }) };
+it('rolls back to the same files without the network, and keeps what the containers wrote', async () => {
+  const shared = { 'data/db': 'seed', 'old.conf': 'x' };
+  const files = {
+    one: tarball({ 'compose.yaml': 'one', ...shared }),
+    two: tarball({ 'compose.yaml': 'two', 'data/db': 'seed', 'new.conf': 'x' }),
+  };
   const fleet = await composeDevice(files);
   fleet.want({ packageLocation: 'one' });
   await fleet.sync();
-  writeFile('data/readings', '7', fleet.project());
+  for (const name of ['data/readings', 'data/db']) writeFile(name, '7', fleet.project());
   files.one = undefined;
   fleet.want({ packageLocation: 'two' });
-  fleet.hook(`grep -q one '${fleet.project('compose.yaml')}' || exit 1`);
+  fleet.hook(`ls '${fleet.project()}' >>seen; grep -q one '${fleet.project('compose.yaml')}' || exit 1`);
   expect((await fleet.sync()).error).toContain('The last good version is in place');
-  expect(['compose.yaml', 'data/readings'].map((name) => readFileSync(fleet.project(name), 'utf8'))).toEqual([
-    'one',
-    '7',
-  ]);
+  expect(readFileSync(join(fleet.tools, 'seen'), 'utf8').match(/\w+\.conf/g)).toEqual(['new.conf', 'old.conf']);
+  expect(['compose.yaml', 'data/readings', 'data/db'].map((name) => readFileSync(fleet.project(name), 'utf8'))).toEqual(
+    ['one', '7', '7'],
+  );
+});
+
+it('lets Compose decide what to restart when the files are the same', async () => {
+  const fleet = await composeDevice({ one: ARCHIVE, same: ARCHIVE });
+  for (const packageLocation of ['one', 'same']) {
+    fleet.want({ packageLocation });
+    await fleet.sync();
+  }
+  expect(fleet.takeCalls().map((call) => call.includes('--force-recreate'))).toEqual([true, false]);
 });
 
 it.each(

@@ -92,17 +92,32 @@ it('finishes a change through an outage, and sends its statuses later in order',
   ]);
 });
 
-it('drops a status that is refused for good, and says so, unless the deployment is gone', async () => {
+it('drops a refused status only when a later one replaces it, or its deployment is gone', async () => {
   const fleet = await deviceWith(V1);
   fleet.manager.desire(V2);
-  fleet.faults.add({ match: 'postStatus', effect: { status: 422 } });
-  expect([(await fleet.sync()).error, fleet.takeStatuses().length]).toEqual([
-    expect.stringContaining('That status was dropped'),
-    2,
-  ]);
+  fleet.faults.add({ match: 'postStatus', times: 99, effect: { status: 422 } });
+  expect(await fleet.sync()).toMatchObject({
+    error: expect.stringMatching(/422 to the status `installed`.*1 status update will be sent later/),
+    warnings: expect.stringContaining('That status was dropped'),
+  });
+  fleet.faults.clear();
+  expect([(await fleet.sync()).error, fleet.takeStatuses()]).toEqual(['', ['installed: installed']]);
   fleet.manager.desire({});
   fleet.faults.add({ match: 'postStatus', times: 9, effect: { status: 404 } });
-  expect([(await fleet.sync()).error, fleet.state().outbox]).toEqual(['', []]);
+  expect([await fleet.sync(), fleet.state().outbox]).toMatchObject([{ error: '', warnings: '' }, []]);
+});
+
+it('lets no deployment hold up the statuses of another, and drops none while all is refused', async () => {
+  const fleet = await deviceWith(V1);
+  fleet.manager.desire({ e: deployment('e', [chart('x')]) });
+  fleet.faults.add({ match: ({ path }) => path.endsWith('/d/status'), times: 99, effect: { status: 500 } });
+  expect([(await fleet.sync()).error, fleet.takeStatuses().at(-1)]).toEqual([
+    expect.stringContaining('2 status updates will'),
+    'installed: installed',
+  ]);
+  fleet.faults.clear();
+  fleet.faults.add({ match: () => true, times: 99, effect: { status: 404 } });
+  expect((await fleet.sync()).error).toContain('2 status updates will');
 });
 
 /** A task whose clock stands at this local time, and moves only in its sleep. */

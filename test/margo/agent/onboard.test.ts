@@ -159,7 +159,7 @@ it('names a wrong clock', async () => {
 it('leaves a state alone that it cannot read', async () => {
   const fleet = await fleetForTest();
   for (const [content, message] of [
-    ['{"format":1,', 'is damaged'],
+    ['{"format":1,', 'is cut off'],
     ['{"format":2}', 'later version'],
   ]) {
     writeFile('state.json', content, fleet.directory);

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, vi } from 'vitest';
 import { writeFile } from '../../support/fixtures.ts';
@@ -21,9 +21,13 @@ it('installs components in order with their values, wait and timeout, and report
   const { outputs, summary } = await fleet.sync();
   const [a, b] = fleet.takeCalls();
   expect(a).toMatch(
-    /^helm upgrade --install a-\w{8} oci:\/\/charts.test\/a --version=1.10 .* --wait --timeout=510s --namespace=plant$/,
+    /^helm upgrade --install a-\w{8} \S+\/a.tgz --version=1.10 .* --wait --timeout=510s --namespace=plant$/,
   );
-  expect(b).toMatch(/ b --repo=https:\/\/charts.test --version=1 .*\.yaml --timeout=600s /);
+  expect(b).toMatch(/\.yaml --timeout=600s /);
+  expect([a, b].map((call) => readFileSync(call.split(' ')[4], 'utf8').split(' --destination')[0])).toEqual([
+    'helm pull oci://charts.test/a --version=1.10',
+    'helm pull b --repo=https://charts.test --version=1',
+  ]);
   expect(readFileSync(/--values=(\S+)/.exec(a)[1], 'utf8')).toBe('plant:\n  site: north\n');
   expect(fleet.takeStatuses()).toEqual([
     'pending: pending,pending',
@@ -71,7 +75,7 @@ it('rolls back what a failed update touched, goes on with the others, and gives 
     d: deployment('d', [chart('a', '2'), chart('new'), chart('b', '2'), chart('z', '2')]),
     e: deployment('e', [chart('x')]),
   });
-  fleet.failOn('*/b\\ --version=2*');
+  fleet.failOn('*/b.tgz\\ --version=2*');
   const { error, summary } = await fleet.sync({ 'apply-attempts': 2 });
   expect(error).toBe('Failed to update `app-d`: `helm` failed: it broke. The last good version is in place.');
   expect(summary).toContain('1 rolled back, 1 installed');
@@ -116,7 +120,7 @@ it('reports the good version as installed when the fleet manager returns to it',
 it('leaves nothing of a first installation that fails', async () => {
   const fleet = await deviceWith();
   fleet.manager.desire(V1);
-  fleet.failOn('helm\\ upgrade*/b\\ *');
+  fleet.failOn('helm\\ upgrade*/b.tgz*');
   expect((await fleet.sync()).error).toContain('Nothing of it is installed');
   expect(readdirSync(join(fleet.tools, 'releases'))).toEqual(['.keep']);
 });
@@ -150,7 +154,7 @@ it.each([
 ])('after a cancellation, %s', async (_, next, steps) => {
   const fleet = await deviceWith(V1);
   fleet.manager.desire(V2);
-  fleet.hook('case "$call" in */b\\ *) touch hanging; sleep 60;; esac');
+  fleet.hook('case "$call" in */b.tgz*) touch hanging; sleep 60;; esac');
   const task = testTask();
   const running = fleet.sync({}, task);
   await vi.waitUntil(() => existsSync(join(fleet.tools, 'hanging')), 20_000);
@@ -193,9 +197,13 @@ it('holds each change until its own code is approved', async () => {
   await sync();
   expect(fleet.takeSteps()).toEqual(['upgrade a 3', 'uninstall b']);
 
+  // The same version at a later time is another change.
+  fleet.manager.desire(V2);
+  expect([(await sync(outputs.pending[0])).outputs.pending.length, fleet.takeCalls()]).toEqual([1, []]);
+
   fleet.manager.desire({});
   const removal = (await sync()).outputs.pending;
-  expect([removal, fleet.takeCalls()]).toEqual([[`remove-${pending[0]}`], []]);
+  expect([removal, fleet.takeCalls()]).toEqual([[expect.stringMatching(/^remove-/)], []]);
   await sync(removal[0]);
   expect(fleet.takeSteps()).toEqual(['uninstall a']);
 });
@@ -209,10 +217,23 @@ it.each([
     'needs a `repository`',
   ],
   ['has a wrong timeout', deployment('d', [chart('a', '2', { timeout: 'soon' })]), 'a time such as'],
+  ['has a zero byte', deployment('d', [chart('a', '2\0')]), 'cannot be started'],
   ['has a path for a name', deployment('d', [chart('../a')]), 'must be letters'],
 ])('touches nothing for a deployment that %s', async (_, yaml, message) => {
   const fleet = await deviceWith(V1);
   fleet.manager.desire({ d: yaml });
   expect((await fleet.sync()).error).toContain(message);
   expect([fleet.takeCalls(), fleet.manager.statuses.map(({ status }) => status.state)]).toEqual([[], ['failed']]);
+});
+
+it('changes nothing, and uses up no attempt, while the charts cannot be had', async () => {
+  const fleet = await deviceWith(V1);
+  fleet.manager.desire(V2);
+  const offline = writeFile('offline', '', fleet.tools);
+  expect([(await fleet.sync({ 'apply-attempts': 1 })).error, fleet.takeCalls()]).toEqual([
+    expect.stringContaining('no such host'),
+    [],
+  ]);
+  rmSync(offline);
+  expect((await fleet.sync({ 'apply-attempts': 1 })).error).toBe('');
 });

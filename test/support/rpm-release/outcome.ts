@@ -4,7 +4,7 @@ import { perform } from '../in-process.ts';
 import { scratchFolder } from '../runner/index.ts';
 
 export function inputsFor(release, inputs = {}) {
-  const folders = { 'report-directory': scratchFolder(), 'cache-directory': scratchFolder() };
+  const folders = { 'output-directory': scratchFolder(), 'cache-directory': scratchFolder() };
   return { profile: release.profile, source: 'stable', version: '10.1', checks: 'host', ...folders, ...inputs };
 }
 

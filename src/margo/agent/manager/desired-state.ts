@@ -67,7 +67,11 @@ export async function fetchDesired(
   const desired = {
     version,
     etag: answer.etag,
-    deployments: deployments.map(({ deploymentId: id, digest }) => ({ id, digest })),
+    deployments: deployments.map(({ deploymentId: id, digest }) => ({
+      id,
+      digest,
+      since: stored?.deployments.find((each) => each.id === id && each.digest === digest)?.since ?? version,
+    })),
   };
   if (
     stored &&

@@ -1,4 +1,4 @@
-import { attempt, hasStatus, UserError } from '../../../io/errors.ts';
+import { attempt, hasStatus, RequestError, UserError } from '../../../io/errors.ts';
 import type { Task } from '../../../io/task.ts';
 import type { DeploymentRecord, Fault, Phase, State, Status } from '../state.ts';
 import { call, clientPath, type Manager } from './client.ts';
@@ -21,13 +21,17 @@ export function statusOf(
   };
 }
 
+const hasty = (task: Task): Task => ({ ...task, network: { ...task.network, attempts: 1 } });
+
 /** Statuses are written down, and then sent in their order. What cannot be sent waits. */
 export class Outbox {
   sent = 0;
-  /** Why the fleet manager could not be reached in this round. No change waits for it after that. */
-  outage: UserError | undefined;
-  /** Statuses that it will never accept. */
-  readonly refused: string[] = [];
+  /** What last kept a status from being sent. */
+  obstacle: UserError | undefined;
+  /** No change waits for a fleet manager that has once failed in this round. */
+  troubled = false;
+  /** It refused the poll too, so its refusal of a status says nothing about that status. */
+  refusingAll = false;
   readonly #manager: Manager;
   readonly #state: State;
   readonly #save: () => Promise<void>;
@@ -54,7 +58,7 @@ export class Outbox {
     if (JSON.stringify(record.status) !== JSON.stringify(status)) this.#add(status);
     record.status = structuredClone(status);
     await this.#save();
-    if (!this.outage) await this.flush({ ...task, network: { ...task.network, attempts: 1 } });
+    if (!this.troubled) await this.flush(hasty(task));
   }
 
   /** Queues the current status of each deployment that has none waiting. */
@@ -65,11 +69,25 @@ export class Outbox {
     this.#state.reportedAt = now;
   }
 
+  /** Whether a status that got this answer is given up. The latest of a deployment that is still wanted never is. */
+  #isLost(task: Task, status: Status, answer: UserError): boolean {
+    if (this.refusingAll || !hasStatus(answer, 400, 404, 409, 410, 413, 422)) return false;
+    const { outbox, desired } = this.#state;
+    const wanted = desired?.deployments.some(({ id }) => id === status.deploymentId);
+    if (wanted && outbox.findLast(({ deploymentId }) => deploymentId === status.deploymentId) === status) return false;
+    // A fleet manager may well have forgotten what it no longer wants.
+    if (wanted || !hasStatus(answer, 404, 410)) task.log.warn(`${answer.message} That status was dropped.`);
+    return true;
+  }
+
+  /** A status that is refused holds up only the later ones of its deployment. */
   async flush(task: Task): Promise<void> {
     const { outbox, clientId } = this.#state;
-    for (let [status] = outbox; status; [status] = outbox) {
+    const held = new Set<string>();
+    for (const status of [...outbox]) {
+      if (held.has(status.deploymentId)) continue;
       const answer = await attempt(
-        call(task, this.#manager, {
+        call(held.size > 0 ? hasty(task) : task, this.#manager, {
           method: 'POST',
           path: clientPath(clientId, `deployments/${status.deploymentId}/status`),
           what: `the status \`${status.status.state}\` of \`${status.deploymentId}\``,
@@ -77,18 +95,14 @@ export class Outbox {
         }),
       );
       task.signal.throwIfAborted();
-      // Such an answer is about this one status, which must not hold up the others for ever.
-      if (hasStatus(answer, 400, 404, 409, 410, 413, 422)) {
-        const forgotten =
-          answer.failure.status !== 400 &&
-          answer.failure.status !== 422 &&
-          !this.#state.desired?.deployments.some(({ id }) => id === status?.deploymentId);
-        if (!forgotten) this.refused.push(`${answer.message} That status was dropped.`);
-      } else if (answer instanceof UserError) {
-        this.outage = answer;
-        return;
-      } else this.sent++;
-      outbox.shift();
+      if (answer instanceof UserError && !this.#isLost(task, status, answer)) {
+        Object.assign(this, { obstacle: answer, troubled: true });
+        if (answer instanceof RequestError && !answer.failure.status) return;
+        held.add(status.deploymentId);
+        continue;
+      }
+      if (!(answer instanceof UserError)) this.sent++;
+      outbox.splice(outbox.indexOf(status), 1);
       await this.#save();
     }
   }

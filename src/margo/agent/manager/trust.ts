@@ -20,7 +20,7 @@ async function fetchAuthorities(task: Task, manager: Manager): Promise<X509Certi
     what: 'the request for its certificate authority',
   });
   const bytes = Buffer.from(fieldOf(body, 'certificate') ?? '', 'base64');
-  const found = [...certificatesIn(bytes.toString()), ...certificatesIn(bytes)];
+  const found = certificatesIn(bytes);
   if (found.length === 0)
     throw new UserError('The fleet manager sent no certificate authority. Check `url`, or give `ca-certificate`.');
   return found;

@@ -1,11 +1,15 @@
-import { attempt, UserError } from '../../../io/errors.ts';
-import type { Environment, Task } from '../../../io/task.ts';
-import { GRACE_MS, type Runtime, runTool, secondsOf, type Unit } from './unit.ts';
+import { mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { attempt, fileError, UserError } from '../../../io/errors.ts';
+import { exists } from '../../../io/files.ts';
+import type { Task } from '../../../io/task.ts';
+import { GRACE_MS, runTool, type Workplace } from './tool.ts';
+import { type Runtime, secondsOf, type Unit } from './unit.ts';
 
 const LOCKED = /another operation .* is in progress/;
 const ABSENT = /release: not found/;
 
-function chartOf({ name, properties: { repository, revision } }: Unit): string[] {
+function sourceOf({ name, properties: { repository, revision } }: Unit): { chart: string[]; version: string } {
   if (
     typeof repository !== 'string' ||
     !/^(oci|https?):\/\/\S+$/.test(repository) ||
@@ -17,13 +21,15 @@ function chartOf({ name, properties: { repository, revision } }: Unit): string[]
     );
   }
   // A classic repository holds many charts, and the component's name is all that can choose one.
-  const chart = /^oci:|\.(tgz|tar\.gz)$/.test(repository) ? [repository] : [name, `--repo=${repository}`];
-  return [...chart, `--version=${revision}`];
+  return {
+    chart: /^oci:|\.(tgz|tar\.gz)$/.test(repository) ? [repository] : [name, `--repo=${repository}`],
+    version: `--version=${revision}`,
+  };
 }
 
-export function helm(env: Environment): Runtime {
+export function helm(workplace: Workplace): Runtime {
   const run = (task: Task, unit: Unit, ...args: string[]): Promise<string> =>
-    runTool(task, env, ['helm', ...args, `--namespace=${unit.namespace}`], unit.timeoutMs + GRACE_MS);
+    runTool(task, workplace, ['helm', ...args, `--namespace=${unit.namespace}`], unit.timeoutMs + GRACE_MS);
   const waiting = (unit: Unit): string[] => [...(unit.wait ? ['--wait'] : []), `--timeout=${secondsOf(unit)}s`];
 
   async function remove(task: Task, unit: Unit): Promise<void> {
@@ -32,9 +38,21 @@ export function helm(env: Environment): Runtime {
   }
 
   return {
-    check: chartOf,
     remove,
+    async fetch(task, unit) {
+      const { chart, version } = sourceOf(unit);
+      const folder = `${unit.files.archive}.partial`;
+      await rm(folder, { recursive: true, force: true })
+        .then(() => mkdir(folder))
+        .catch(fileError(folder));
+      await run(task, unit, 'pull', ...chart, version, `--destination=${folder}`);
+      for (const name of await readdir(folder)) await rename(join(folder, name), unit.files.archive);
+      await rm(folder, { recursive: true });
+    },
     async apply(task, unit, { recovering }) {
+      const { chart, version } = sourceOf(unit);
+      // Without its copy, the registry is the next best source.
+      const source = (await exists(unit.files.archive)) ? [unit.files.archive] : chart;
       const upgrade = (): Promise<string> =>
         run(
           task,
@@ -42,7 +60,8 @@ export function helm(env: Environment): Runtime {
           'upgrade',
           '--install',
           unit.release,
-          ...chartOf(unit),
+          ...source,
+          version,
           '--create-namespace',
           '--reset-values',
           `--values=${unit.files.settings}`,

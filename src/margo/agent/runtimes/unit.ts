@@ -2,10 +2,8 @@ import { join } from 'node:path';
 import { UserError } from '../../../io/errors.ts';
 import { unique } from '../../../io/groups.ts';
 import { digestOf } from '../../../io/hashing.ts';
-import { lastWords, runProgram } from '../../../io/process.ts';
-import type { Environment, Task } from '../../../io/task.ts';
+import type { Task } from '../../../io/task.ts';
 import { parseBoolean } from '../../../io/text.ts';
-import { formatDuration } from '../../../io/units.ts';
 import { settingsFileOf } from '../../component-settings.ts';
 import type { Deployment } from '../../deployment-file.ts';
 import { parseDuration } from '../../duration.ts';
@@ -29,10 +27,10 @@ export interface Unit {
 }
 
 export interface Runtime {
-  /** Throws if the unit cannot be applied, before anything is changed. */
-  check(unit: Unit): void;
-  /** `recovering` says that an earlier change to the unit did not finish. */
-  apply(task: Task, unit: Unit, why: { rollback: boolean; recovering: boolean }): Promise<void>;
+  /** Puts a chart at `files.archive`, where the runtime is the one that can. */
+  fetch?(task: Task, unit: Unit): Promise<void>;
+  /** `recovering`: an earlier change to the unit did not finish. `newFiles`: its project's folder has changed. */
+  apply(task: Task, unit: Unit, why: Record<'rollback' | 'recovering' | 'newFiles', boolean>): Promise<void>;
   /** Succeeds on what is not there. */
   remove(task: Task, unit: Unit): Promise<void>;
 }
@@ -76,7 +74,7 @@ export function unitsOf(
     const files = {
       deployment: join(folder, 'deployment.yaml'),
       settings: join(folder, settings.name),
-      archive: join(folder, `${name}.archive`),
+      archive: join(folder, `${name}.tgz`),
       project: join(stateDirectory, 'projects', release),
     };
     const slot = `${isHelm(type) ? `helm/${namespace}` : type}/${name}`;
@@ -96,26 +94,4 @@ export function unitsOf(
   });
 }
 
-/** A tool that knows the time limit gets this much more, to say why it gave up. */
-export const GRACE_MS = 30_000;
-
 export const secondsOf = ({ timeoutMs }: Unit): number => Math.ceil(timeoutMs / 1000);
-
-/** Returns what the program printed, and throws with its last words. */
-export async function runTool(
-  task: Task,
-  env: Environment,
-  [program = '', ...args]: readonly string[],
-  timeoutMs: number,
-): Promise<string> {
-  const finished = await runProgram(task, program, args, { env, timeoutMs, gently: 'SIGTERM' });
-  if (finished.timedOut)
-    throw new UserError(
-      `\`${program}\` did not end in ${formatDuration(timeoutMs)}. Raise the component's \`timeout\`.`,
-    );
-  const printed = finished.stdout.toString();
-  if (finished.status === 0) return printed;
-  throw new UserError(
-    `\`${program}\` failed: ${lastWords({ stderr: finished.stderr.trim() || printed }, 4).replace(/\.?$/, '.')}`,
-  );
-}
