@@ -27,7 +27,7 @@ inputs:
     required: false
     default: '2048'
   install-tools:
-    description: Install missing tools with apt. By default only on GitHub's own runners. One of `true`, `false`.
+    description: Install missing tools with apt. By default only on GitHub's own runners.
     required: false
   summary:
     description: Write a summary on success. A failure always has one.

@@ -9,7 +9,7 @@ inputs:
     description: The image template.
     required: true
   output-directory:
-    description: Where the build goes. By default `<work-dir>/<os-dist-arch>/imagebuild/<systemConfig.name>`.
+    description: Where the build goes. By default `<work-directory>/<os-dist-arch>/imagebuild/<systemConfig.name>`.
     required: false
   base-name:
     description: What the names of its files begin with. By default `<name>-<arch>-<version>-<commit>`.
@@ -36,15 +36,15 @@ inputs:
     required: false
     default: 'false'
   install-tools:
-    description: Install missing tools with apt. By default only on GitHub's own runners. One of `true`, `false`.
+    description: Install missing tools with apt. By default only on GitHub's own runners.
     required: false
   workers:
     description: How many downloads run at once. In place of the settings'.
     required: false
-  cache-dir:
+  cache-directory:
     description: The folder for downloaded packages. In place of the settings', or `./cache`.
     required: false
-  work-dir:
+  work-directory:
     description: The folder for builds in progress. In place of the settings', or `./workspace`.
     required: false
   verbose:

@@ -20,10 +20,10 @@ inputs:
   provider-id:
     description: Only those of one `os-dist-arch`.
     required: false
-  cache-dir:
+  cache-directory:
     description: The folder for downloaded packages. In place of the settings', or `./cache`.
     required: false
-  work-dir:
+  work-directory:
     description: The folder for builds in progress. In place of the settings', or `./workspace`.
     required: false
   dry-run:

@@ -31,10 +31,8 @@ inputs:
     required: false
     default: 'true'
 outputs:
-  sent:
-    description: Whether the message was delivered.
   changed:
-    description: The same; in a dry run, true.
+    description: Whether the message was delivered; in a dry run, true.
   error:
     description: Why the step failed. Unset on success.
 runs:
