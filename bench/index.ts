@@ -7,6 +7,7 @@ import { ROUNDS, type Row } from './measure.ts';
 import { fullRelease, oracleScale, urlToObjectStorage } from './oracle.ts';
 import { metadataChecks, metadataScale } from './release-check.ts';
 import { manyFiles, oneLargeFile, s3Scale } from './s3.ts';
+import { startUp } from './start-up.ts';
 
 const BENCHMARKS: Record<string, (scratch: string) => Promise<Row[]>> = {
   's3-large': oneLargeFile,
@@ -20,6 +21,7 @@ const BENCHMARKS: Record<string, (scratch: string) => Promise<Row[]>> = {
   inspect: inspectDisk,
   build: buildOverhead,
   latency: latencyLog,
+  'start-up': startUp,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

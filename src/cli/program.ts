@@ -12,7 +12,7 @@ type Run = (action: Runnable, host: Host) => Promise<void>;
 const GLOBAL_OPTION = /^(--config|--log-level|--log-file)(=.*)?$|^(--verbose|-v)$/;
 
 /** By the first words of their commands. */
-const TOOL_COMMANDS: [string[], () => Promise<{ default: ToolCommand[] }>][] = [
+export const TOOL_COMMANDS: [string[], () => Promise<{ default: ToolCommand[] }>][] = [
   [['inspect', 'compare'], () => import('./disk-commands.ts')],
   [['build', 'validate', 'cache', 'config'], () => import('./build-commands.ts')],
 ];

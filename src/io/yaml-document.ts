@@ -55,7 +55,11 @@ export function parseYamlDocument(
   const parser = new Parser(lines.addNewLine);
   function* tokens(): ReturnType<Parser['parse']> {
     for (const lexeme of new Lexer().lex(text)) {
-      yield* parser.next(lexeme);
+      for (const token of parser.next(lexeme)) {
+        yield token;
+        // Only the first error is shown, and a wrong file can have a million.
+        if (token.type === 'error') return;
+      }
       // The document and a scalar are on the stack too.
       if (parser.stack.length > DEEPEST + 2)
         throw new UserError(

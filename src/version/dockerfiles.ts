@@ -23,6 +23,7 @@ export interface Parent {
 function* instructionsOf(text: string): Generator<{ line: number; words: string[] }> {
   const joiner = /^(?:#\s*\w+\s*=.*\n)*?#\s*escape\s*=\s*(`)/i.exec(text)?.[1] ?? '\\';
   const lines = text.split('\n').map((line) => line.trim());
+  const lastAt = new Map(lines.map((line, index) => [line, index]));
   for (let index = 0; index < lines.length; index++) {
     const line = index + 1;
     let whole = '';
@@ -37,7 +38,7 @@ function* instructionsOf(text: string): Generator<{ line: number; words: string[
     }
     if (whole) yield { line, words: whole.trim().split(/\s+/) };
     for (const [, end = ''] of whole.matchAll(/(?<!<)<<-?["']?([A-Za-z_][\w.-]*)/g))
-      index = Math.max(index, lines.indexOf(end, index + 1));
+      if ((lastAt.get(end) ?? -1) > index) index = lines.indexOf(end, index + 1);
   }
 }
 

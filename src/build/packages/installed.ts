@@ -55,7 +55,7 @@ export function readDpkgStatus(status: string): Package[] {
         version: field('Version'),
         arch: field('Architecture'),
         essential: field('Essential') === 'yes' || field('Package') === 'apt',
-        supplier: field('Maintainer').replace(/ *<.*/, '') || undefined,
+        supplier: field('Maintainer').replace(/<.*/, '').trim() || undefined,
         homepage: field('Homepage') || undefined,
         provides: relations(field('Provides')).flat(),
         requires: relations(`${field('Pre-Depends')},${field('Depends')}`),

@@ -20,8 +20,8 @@ export interface Schedule {
 
 /** Undefined for anything but `22:00-06:00`. */
 export function parseWindow(text: string): Window | undefined {
-  const [from, to] = text.split(/\s*[-–]\s*/).map((time, _, { length }) => {
-    const [, hours, minutes] = /^(\d\d?):([0-5]\d)$/.exec(time) ?? [];
+  const [from, to] = text.split(/[-–]/).map((time, _, { length }) => {
+    const [, hours, minutes] = /^(\d\d?):([0-5]\d)$/.exec(time.trim()) ?? [];
     return length === 2 ? Number(hours) * 60 + Number(minutes) : Number.NaN;
   }) as [number, number];
   return from < MINUTES_A_DAY && to <= MINUTES_A_DAY && from !== to ? { from, to } : undefined;
