@@ -72,12 +72,12 @@ export async function readText(path: string, { verbatim = false, largest = LARGE
   return decodeText(bytes);
 }
 
-/** The same decoding for a stream of any length, in blocks of whole lines. */
-export async function* textBlocks(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<string, void> {
+/** The same decoding for a stream of any length, in blocks of whole lines in UTF-8. */
+export async function* textBlocks(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Buffer, void> {
   let wide: InstanceType<typeof TextDecoder> | false | undefined;
   let rest: Buffer = Buffer.alloc(0);
-  const decode = (block: Buffer): string =>
-    isAscii(block) && !block.includes(13) ? block.toString('latin1') : decodeNarrow(block);
+  const decode = (block: Buffer): Buffer =>
+    isAscii(block) && !block.includes(13) ? block : Buffer.from(decodeNarrow(block));
   for await (const chunk of chunks) {
     wide ??= encodingOf(chunk) !== 'utf-8' && new TextDecoder(encodingOf(chunk));
     const bytes = wide

@@ -2,6 +2,7 @@ import { checkClaims } from '../disk/claims.ts';
 import { TruncatedImage } from '../disk/containers/qcow2-header.ts';
 import { attempt, refuse, UserError } from '../io/errors.ts';
 import type { Task } from '../io/task.ts';
+import { parseBoolean } from '../io/text.ts';
 import type { Capabilities } from '../profile/oracle.ts';
 import type { ImageSource } from './image-source.ts';
 import { need, type Release } from './release.ts';
@@ -26,7 +27,7 @@ export async function checkDisk(
   if (report instanceof UserError) return { warnings: [`The bootloader was not checked. ${report.message}`] };
 
   const firmware = valuesOf(release.capabilities?.['Compute.Firmware']);
-  const secureBoot = valuesOf(release.capabilities?.['Compute.SecureBoot']).includes('true');
+  const secureBoot = valuesOf(release.capabilities?.['Compute.SecureBoot']).some(parseBoolean);
   const { mismatches, doubts, confirmed } = checkClaims(report, {
     architecture: need(release, 'architecture', 'architecture'),
     uefi: secureBoot || firmware.length === 0 || firmware.some((value) => value !== 'BIOS'),

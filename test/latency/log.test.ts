@@ -156,6 +156,33 @@ function framesOf(blocks) {
   return frames;
 }
 
+it('reads the same from a line that it recognises as from one that it takes apart', () => {
+  const stock = 'latency, src-element=(string)a, sink-element=(string)b, time=(guint64)2500000, ts=(guint64)70';
+  const lines = [element('é', 1.5, 7), pipeline(2, 8, 25, ends('a', 'b')), pipeline(3, 9, 30), stock].flatMap(
+    (record) => [traced(record, 3_723_456), `app | 1${traced(record).replace('::', '::\x1b[00m')}`],
+  );
+  const lastFrame = (...given) => {
+    let frame;
+    const reader = new RecordReader(({ name }) => ({
+      frame: (...values) => {
+        frame = [name, ...values];
+      },
+    }));
+    for (const line of given) {
+      frame = undefined;
+      reader.read(Buffer.from(line));
+    }
+    return frame;
+  };
+  const retype = (line, digits) =>
+    line.replace(/(?<=\)|\.\d*)\d(?=[\d.]*[,; ])/g, (digit, at) => digits[at % digits.length] ?? digit);
+  const property = fc.property(fc.constantFrom(...lines), fc.array(fc.nat(9)), fc.nat(600), (line, digits, cut) => {
+    const other = `${retype(line, digits).slice(0, -1).slice(0, cut)}\n`;
+    expect(lastFrame(...lines, other)).toEqual(lastFrame(other));
+  });
+  fc.assert(property, { seed: 11, numRuns: 400 });
+});
+
 it('reads any names and times, however the stream is cut and whatever lies between', async () => {
   const name = fc.stringMatching(/^[a-zé ,;>=()]{1,8}$/).filter((text) => !text.includes('=('));
   const record = fc.tuple(fc.nat(2), fc.integer({ min: 0, max: 1e12 }), fc.string());

@@ -170,6 +170,12 @@ describe('the check of the disk', () => {
     },
   );
 
+  it('takes `yes` for a claim of Secure Boot', async () => {
+    expect((await resolve(unsigned, { profile: profileWith({ 'Compute.SecureBoot': 'yes' }) })).error).toContain(
+      'Install a signed one',
+    );
+  });
+
   it('asks for no more than the profile claims, and can be turned off', async () => {
     const bios = profileWith({ 'Compute.SecureBoot': false, 'Compute.Firmware': 'BIOS' });
     const results = [

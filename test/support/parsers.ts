@@ -87,5 +87,8 @@ export const PARSERS = {
   ],
   lscpu: [parseCpu, 'CPU(s): 4\n  Model: 1\n'],
   dmidecode: [parseMemory, 'Handle 1\nMemory Device\n\tSize: 8 GB\n'],
-  'tracer logs': [(text) => new RecordReader(() => ({ frame() {}, window() {} })).read(text), tracerLog([1, 2])],
+  'tracer logs': [
+    (text) => new RecordReader(() => ({ frame() {}, window() {} })).read(Buffer.from(text)),
+    tracerLog([1, 2]),
+  ],
 };
