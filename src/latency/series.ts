@@ -36,6 +36,7 @@ export class Gatherer implements Receiver {
   readonly #sampling: Sampling;
   #samples = new Float64Array(64);
   #count = 0;
+  #sum = 0;
   #restarts = 0;
   readonly #measured: Window[] = [];
   /** Of the runs before this one. */
@@ -84,6 +85,7 @@ export class Gatherer implements Receiver {
       this.#samples = larger;
     }
     this.#samples[this.#count++] = latency;
+    this.#sum += latency;
   }
 
   window(window: Window): void {
@@ -132,7 +134,7 @@ export class Gatherer implements Receiver {
       ...this.origin,
       instance,
       count,
-      mean: rounded(sorted.reduce((sum, value) => sum + value) / count),
+      mean: rounded(this.#sum / count),
       min: rank(0),
       max: rank(100),
       p50: rank(50),

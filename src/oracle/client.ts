@@ -1,8 +1,8 @@
 import common from 'oci-common';
-import { ComputeClient } from 'oci-core/lib/client.js';
-import { MarketplacePublisherClient } from 'oci-marketplacepublisher/lib/client.js';
-import { ObjectStorageClient } from 'oci-objectstorage/lib/client.js';
-import { WorkRequestClient } from 'oci-workrequests/lib/client.js';
+import type { ComputeClient } from 'oci-core/lib/client.js';
+import type { MarketplacePublisherClient } from 'oci-marketplacepublisher/lib/client.js';
+import type { ObjectStorageClient } from 'oci-objectstorage/lib/client.js';
+import type { WorkRequestClient } from 'oci-workrequests/lib/client.js';
 import { UserError } from '../io/errors.ts';
 import { readAll, request } from '../io/http.ts';
 import { retry } from '../io/retry.ts';
@@ -16,11 +16,12 @@ type Operations<Client, Filled extends string = never> = <K extends keyof Client
   request: Client[K] extends (request: infer R) => unknown ? Omit<R, Filled> : never,
 ) => Client[K] extends (request: never) => infer Reply ? Reply : never;
 
+// Each is large, and most steps need one or two.
 const CLIENTS = {
-  storage: ObjectStorageClient,
-  compute: ComputeClient,
-  work: WorkRequestClient,
-  publisher: MarketplacePublisherClient,
+  storage: async () => (await import('oci-objectstorage/lib/client.js')).ObjectStorageClient,
+  compute: async () => (await import('oci-core/lib/client.js')).ComputeClient,
+  work: async () => (await import('oci-workrequests/lib/client.js')).WorkRequestClient,
+  publisher: async () => (await import('oci-marketplacepublisher/lib/client.js')).MarketplacePublisherClient,
 };
 
 // The SDK puts these into the query as they are, so `+`, `&` and `#` would corrupt them.
@@ -94,8 +95,9 @@ export class Oracle {
   readonly publisher = this.#operations('publisher') as Operations<MarketplacePublisherClient>;
 
   #operations(service: Service): unknown {
-    return (operation: string, { uploadPartBody, ...fields }: Record<string, unknown>) =>
-      new Promise((resolve, reject) => {
+    return async (operation: string, { uploadPartBody, ...fields }: Record<string, unknown>) => {
+      const Client = await CLIENTS[service]();
+      return new Promise((resolve, reject) => {
         const { endpoint, region, namespaceName, bucketName } = this.settings;
         for (const name of QUERY_FIELDS) {
           if (typeof fields[name] === 'string') fields[name] = encodeURIComponent(fields[name]);
@@ -105,7 +107,7 @@ export class Oracle {
           new Promise((deliver) => {
             this.#send(service, operation, sdk, uploadPartBody as Buffer | undefined).then(deliver, reject);
           });
-        const client = new CLIENTS[service](
+        const client = new Client(
           { httpClient: { send } },
           { circuitBreaker: new common.CircuitBreaker({ disableClientCircuitBreaker: true }) },
         );
@@ -114,6 +116,7 @@ export class Oracle {
         const call = Reflect.get(client, operation) as (request: object) => Promise<unknown>;
         call.call(client, { namespaceName, bucketName, ...fields }).then(resolve, reject);
       });
+    };
   }
 
   #send(service: Service, operation: string, sdk: common.HttpRequest, part: Buffer | undefined): Promise<Response> {
