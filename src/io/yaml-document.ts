@@ -81,6 +81,9 @@ export function parseYamlDocument(
     ...warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED' && options?.schema !== 'failsafe'),
   ];
   // After a colon the library quotes the text, which may be a secret.
+  const hardSpace = error && /(?:^ *|[:-])\u00a0/m.exec(text);
+  if (hardSpace)
+    throw invalid(hardSpace.index, 'there is a no-break space, as from a web page. Type a plain one in its place');
   if (error)
     throw invalid(error.pos[0], error.code === 'NON_STRING_KEY' ? BRACES : error.message.replace(/: .*/s, QUOTE));
   const second = others.find(({ contents }) => !isScalar(contents) || contents.value);

@@ -107,6 +107,7 @@ describe.each([
     ['indentation', '- '.repeat(500_000), 'nested more than 64 levels'],
     ['size', `#${'x'.repeat(5 << 20)}`, 'larger than 4.0 MiB'],
     ['aliases of aliases', laughs, 'Excessive alias count'],
+    ['a no-break space', 'a: 1\nb:\u00a02\nc: 3', 'line 2, column 2 is not valid YAML: there is a no-break space'],
     ['an alias of itself', 'a: &a [*a]', 'inside its own anchor'],
     ['a second document', 'a: 1\n---\na: 2', 'line 2, column 1 is not valid YAML: a second document'],
   ])('is refused for %s', (__, text, message) => {
