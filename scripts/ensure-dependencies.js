@@ -27,12 +27,17 @@ function matchesLockfile() {
 
 if (!matchesLockfile()) {
   console.error('Installing the dependencies with npm ci.');
-  const { status, error } = spawnSync('npm', ['ci', '--include=dev', '--include=optional', '--no-audit'], {
-    cwd: root,
-    // Standard output belongs to the command that follows.
-    stdio: ['ignore', 2, 2],
-    shell: process.platform === 'win32',
-  });
+  // Without warnings: a library declares a later Node than it needs, and the tests run it on the oldest that we support.
+  const { status, error } = spawnSync(
+    'npm',
+    ['ci', '--include=dev', '--include=optional', '--no-audit', '--loglevel=error'],
+    {
+      cwd: root,
+      // Standard output belongs to the command that follows.
+      stdio: ['ignore', 2, 2],
+      shell: process.platform === 'win32',
+    },
+  );
   if (error) console.error(`npm did not start: ${error.message}`);
   process.exitCode = status ?? 1;
 }

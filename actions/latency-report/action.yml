@@ -20,7 +20,7 @@ inputs:
     required: false
     default: element+pipeline
   interval:
-    description: The milliseconds for each point of the trend.
+    description: The time for each point of the trend. Milliseconds, as for the tracer, or a number with `s`.
     required: false
     default: '1000'
   duration:

@@ -1,5 +1,6 @@
 import { together, UserError } from '../../src/io/errors.ts';
 import { toJson } from '../../src/io/json.ts';
+import { parseAmount } from '../../src/io/units.ts';
 import { checkBaseline, REPORT_FORMAT, readBaseline } from '../../src/latency/baseline.ts';
 import { checkBudgets, parseBudgets } from '../../src/latency/budgets.ts';
 import { readLog } from '../../src/latency/log.ts';
@@ -13,13 +14,23 @@ import {
   choices,
   command,
   duration,
+  type Input,
   integer,
+  invalid,
   optional,
   text,
   withDefault,
 } from '../../src/runtime/inputs.ts';
 import { pathOrYaml } from '../../src/runtime/yaml-input.ts';
 import { describeLatency } from '../../src/steps/latency-summary.ts';
+
+const interval: Input<number> = {
+  description: 'The time for each point of the trend. Milliseconds, as for the tracer, or a number with `s`.',
+  required: true,
+  parse: (value) =>
+    Math.round(parseAmount(value, 'ms') ?? (parseAmount(value, 's') ?? 0) * 1000) ||
+    invalid(`must be a time such as \`500\` (milliseconds) or \`2s\`, not \`${value}\`.`),
+};
 
 export default defineAction({
   name: 'latency-report',
@@ -44,7 +55,7 @@ export default defineAction({
         'pipeline+element': 'element+pipeline',
       }),
     ),
-    interval: withDefault('1000', integer('The milliseconds for each point of the trend.')),
+    interval: withDefault('1000', interval),
     duration: optional(duration('Stops the pipeline after this time, as a live source needs.')),
     timeout: withDefault('30', duration('A pipeline without `duration` fails when it runs for longer.')),
     warmUp: withDefault('0', integer('How many frames to drop from the start of each series.', 0)),

@@ -40,6 +40,7 @@ export default defineAction({
     report: 'The path of the capabilities in JSON.',
     changed,
   },
+  usesSandbox: ({ url }) => !url,
   async run(inputs, context) {
     const readCapabilities = async (): Promise<Capabilities> => {
       if (!inputs.capabilities) return measureCapabilities(thisMachine(context), inputs.roles, {});

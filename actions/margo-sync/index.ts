@@ -58,6 +58,7 @@ export default defineAction({
     report: "The path of a JSON file with each deployment's result.",
     changed: 'Whether a component was changed or a status was sent; in a dry run, whether a component would be.',
   },
+  usesSandbox: ({ url }) => !url,
   async run(inputs, context) {
     refuse(
       inputs.duration && !inputs.pollInterval

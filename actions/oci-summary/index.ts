@@ -13,6 +13,7 @@ export default defineAction({
   purpose: 'finish the release',
   inputs: { release: requiredRelease },
   outputs: { changed: 'Whether any step wrote anything; in a dry run, whether one would.' },
+  usesSandbox: () => true,
   async run({ release }, context) {
     const result = { outputs: { changed: changedAnything(release.steps) }, summary: releaseSummary(release) };
     context.onFailure(() => result);

@@ -31,10 +31,11 @@ export default defineAction({
     builds: 'The base names of all builds in the folder, as a JSON list for a matrix.',
     subfolderPatterns: 'A JSON object from base name to a glob of the subfolders that hold its files.',
   },
-  async run({ directory, baseName, subfolders }) {
+  async run({ directory, baseName, subfolders }, context) {
     const folder = await scanFolder(directory, subfolders);
     const names = [...folder.builds.keys()];
     const builds = await together((baseName ? [baseName] : names).map((name) => readBuild(folder, name)));
+    for (const warning of builds.flatMap(({ warnings }) => warnings)) context.log.warn(warning);
     const only = builds.length === 1 ? builds[0] : undefined;
     const rows = builds.map(({ baseName: name, metadata, files }) => [
       code(name),

@@ -34,6 +34,7 @@ export default defineAction({
     ...s3Service,
   },
   outputs: { files: 'A JSON list of the paths of the files, or of their names when they were only verified.' },
+  usesSandbox: ({ endpoint }) => !endpoint,
   async run(inputs, context) {
     const done: Fetched[] = [];
     context.onFailure(() => ({ outputs: {}, summary: { table: fileTable(done) } }));

@@ -11,6 +11,11 @@ type Run = (action: Runnable, host: Host) => Promise<void>;
 
 const GLOBAL_OPTION = /^(--config|--log-level|--log-file)(=.*)?$|^(--verbose|-v)$/;
 
+const GROUPS: Record<string, string> = {
+  cache: 'Manage the caches of builds.',
+  config: 'Manage the settings of builds.',
+};
+
 /** By the first words of their commands. */
 export const TOOL_COMMANDS: [string[], () => Promise<{ default: ToolCommand[] }>][] = [
   [['inspect', 'compare'], () => import('./disk-commands.ts')],
@@ -46,7 +51,7 @@ function addAction(program: Command, action: Action, run: Run): void {
 
 function addToolCommand(program: Command, tool: ToolCommand, run: Run): void {
   const child = (parent: Command, word: string): Command =>
-    parent.commands.find((each) => each.name() === word) ?? parent.command(word);
+    parent.commands.find((each) => each.name() === word) ?? parent.command(word).description(GROUPS[word] ?? '');
   const command = tool.name.split(' ').reduce(child, program).description(tool.description);
   for (const key of tool.arguments)
     command.argument(tool.inputs[key]?.required ? `<${key}>` : `[${key}]`, tool.inputs[key]?.description);
@@ -93,6 +98,10 @@ export async function main(args: string[], version: string, workerFile: URL): Pr
   const program = new Command('image-actions')
     .description('Take an operating system image from template to marketplace, with the same steps as on GitHub.')
     .version(version)
+    .addHelpText(
+      'after',
+      '\n`inspect`, `compare`, `build`, `validate` and `cache` are the `image-` actions with the flags of OS Image Composer.',
+    )
     // Or a command's own `--version` would be taken for ours.
     .enablePositionalOptions()
     .showHelpAfterError('Add --help to see the options.')

@@ -29,7 +29,8 @@ export async function backOff(task: Task, error: RequestError, attempt: number):
   }
   if (attempt >= task.network.attempts) {
     const tried = attempt === 1 ? 'once' : `${attempt} times`;
-    throw new RequestError(`${error.message} Tried ${tried}; it is safe to run again.`, error.failure);
+    const remedy = error.failure.code === 'ECONNREFUSED' ? ' Check the address, and that the server is running.' : '';
+    throw new RequestError(`${error.message} Tried ${tried}; it is safe to run again.${remedy}`, error.failure);
   }
   const ceiling = Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** (attempt - 1));
   const delay = Math.max(asked, ceiling * (0.5 + Math.random() / 2));

@@ -1,5 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { z } from 'zod';
+import { nameList } from './units.ts';
 
 export type Path = readonly PropertyKey[];
 
@@ -63,6 +64,10 @@ function describe(schema: z.ZodType, issue: z.core.$ZodIssue): Problem[] {
     });
   }
   if (issue.input === undefined && issue.code !== 'custom') return [{ path, message: `${name} is missing. Add it.` }];
+  if (issue.code === 'invalid_type' && issue.expected === 'object') {
+    const keys = nameList(keysAt(schema, path));
+    return [{ path, message: `${name} must be a mapping${keys && `, with keys such as ${keys}`}.` }];
+  }
   if (issue.code === 'invalid_type')
     return [{ path, message: `${name} must be ${KINDS[issue.expected] ?? issue.expected}.` }];
   if (issue.code === 'invalid_value') {
@@ -95,7 +100,7 @@ export function checkSchema<T>(schema: z.ZodType<T>, document: unknown): { data?
   const cleaned = withoutNulls(document ?? {});
   const { data, error } = schema.safeParse(cleaned, { reportInput: true });
   if (!error) return { data, problems: [] };
-  const problems = error.issues.flatMap((issue) => describe(schema, issue));
+  const misspelt = new Set<string>();
   for (const issue of error.issues.filter((each) => each.code === 'unrecognized_keys')) {
     const parent = issue.path.reduce(
       (node, step) => node[step] as typeof node,
@@ -104,8 +109,11 @@ export function checkSchema<T>(schema: z.ZodType<T>, document: unknown): { data?
     for (const key of issue.keys) {
       const meant = suggestion(key, keysAt(schema, issue.path));
       if (meant) parent[meant] ??= parent[key];
+      if (meant) misspelt.add(dotted([...issue.path, meant]));
       delete parent[key];
     }
   }
-  return { data: schema.safeParse(cleaned).data, problems };
+  // A key that is only misspelt is not also missing.
+  const issues = error.issues.filter(({ path, input }) => input !== undefined || !misspelt.has(dotted(path)));
+  return { data: schema.safeParse(cleaned).data, problems: issues.flatMap((issue) => describe(schema, issue)) };
 }

@@ -9,6 +9,7 @@ import {
   LineCounter,
   type Node,
   Parser,
+  type YAMLError,
   type YAMLMap,
 } from 'yaml';
 import { messageOf, UserError } from './errors.ts';
@@ -26,6 +27,15 @@ export interface ParsedYaml {
   at(offset?: number): string;
   /** The content as it is now, with its aliases resolved. */
   toData(): unknown;
+}
+
+function faultOf({ code, message }: YAMLError): string {
+  if (code === 'NON_STRING_KEY') return BRACES;
+  if (code === 'BAD_DQ_ESCAPE') return 'a backslash in double quotes begins an escape. Use single quotes';
+  if (code === 'UNEXPECTED_TOKEN' && message.endsWith('at node end'))
+    return 'text follows a closing quote or bracket. Put quotes around the whole value';
+  // After a colon the library quotes the text, which may be a secret.
+  return message.replace(/: .*/s, QUOTE);
 }
 
 /** What a value is, whatever its quotes and layout. */
@@ -80,12 +90,10 @@ export function parseYamlDocument(
     ...errors,
     ...warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED' && options?.schema !== 'failsafe'),
   ];
-  // After a colon the library quotes the text, which may be a secret.
   const hardSpace = error && /(?:^ *|[:-])\u00a0/m.exec(text);
   if (hardSpace)
     throw invalid(hardSpace.index, 'there is a no-break space, as from a web page. Type a plain one in its place');
-  if (error)
-    throw invalid(error.pos[0], error.code === 'NON_STRING_KEY' ? BRACES : error.message.replace(/: .*/s, QUOTE));
+  if (error) throw invalid(error.pos[0], faultOf(error));
   const second = others.find(({ contents }) => !isScalar(contents) || contents.value);
   if (second) throw invalid(second.range[0], 'a second document begins here. Keep one in the file');
 

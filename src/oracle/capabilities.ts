@@ -92,7 +92,7 @@ export async function imageSchema(
 
 export async function setCapabilities(oracle: Oracle, release: Release): Promise<StepResult> {
   const capabilities = release.capabilities ?? {};
-  const all = `${Object.keys(capabilities).length} capabilities`;
+  const all = count(Object.keys(capabilities).length, 'capability');
   if (Object.keys(capabilities).length === 0) return { outcome: 'skipped', note: 'The profile sets none' };
   if (release.dryRun && !release.imageId) return { outcome: 'planned', note: `Set ${all}` };
 

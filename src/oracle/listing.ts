@@ -50,7 +50,7 @@ function findListingId(oracle: Oracle, name: string): Promise<string> {
       );
     const names = (await listListings(oracle)).map((candidate) => candidate.name);
     throw new UserError(
-      `The compartment has no listing named \`${name}\`; it has ${names.length > 0 ? nameList(names) : 'none at all'}. Correct \`listings\` in a profile, or create and publish the listing once in the Publisher console.`,
+      `The compartment has no listing named \`${name}\`; it has ${names.length > 0 ? nameList(names) : 'none at all'}. Check \`profile\` and its \`listings\`, or create and publish the listing once in the Publisher console.`,
     );
   });
 }

@@ -4,7 +4,7 @@ import type { OracleProfile } from '../profile/oracle.ts';
 import { escapeHtml, fill } from '../profile/template.ts';
 import type { Architecture, ReleaseFields } from './release.ts';
 
-export const ARCHITECTURE_ALIASES: Record<string, Architecture> = { amd64: 'x86_64', arm64: 'aarch64' };
+export const ARCHITECTURE_ALIASES: Record<string, Architecture> = { amd64: 'x86_64', x64: 'x86_64', arm64: 'aarch64' };
 
 const LONGEST_ARTIFACT_NAME = 199;
 const LONGEST_OBJECT_NAME = 1024;
@@ -66,7 +66,9 @@ export function describeImage(log: Logger, profile: OracleProfile, { file, folde
   const { version, date } = groups;
   const architecture = toArchitecture(groups.arch ?? '');
   if (!architecture) {
-    throw new UserError(`\`${file}\` is for \`${groups.arch}\`, but Oracle has shapes only for x86_64 and aarch64.`);
+    throw new UserError(
+      `\`${file}\` is for \`${groups.arch}\`, but Oracle has shapes only for x86_64 and aarch64. If it is for one of those, spell it so in the name, or as \`amd64\`, \`x64\` or \`arm64\`.`,
+    );
   }
   const day = date === undefined ? undefined : dayOf(date, file);
   const codeNames = new Map(Object.entries(profile['code-names']));

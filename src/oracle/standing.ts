@@ -120,7 +120,9 @@ export async function readStandingAndTerms(
 ): Promise<Standing & { terms: Terms | undefined }> {
   const read = async (): Promise<Standing> => {
     if (release.listing === undefined && release.file !== undefined) {
-      throw new UserError(`The profile has no listing for \`${release.file}\`. Add one to \`listings\` in a profile.`);
+      throw new UserError(
+        `The profile has no listing for \`${release.file}\`. Add one to its \`listings\`, with a \`when\` that this name meets; its \`arch\` is \`${release.architecture}\`.`,
+      );
     }
     return readStanding(
       oracle,

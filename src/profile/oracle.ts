@@ -28,7 +28,7 @@ function groupsOf(source: string): string[] {
 const oracleFields = z.strictObject({
   'file-name': z.strictObject({
     pattern: pattern.describe(
-      'A regular expression for the whole file name. It needs the groups `version` and `arch`; `date` (YYYYMMDD) gives the release date. Every named group is a placeholder.',
+      "A regular expression, in JavaScript's syntax, for the whole file name. It needs the groups `version` and `arch`; `date` (YYYYMMDD, with or without `-` or `.`) gives the release date. Every named group is a placeholder.",
     ),
     example: text.describe('A name that matches, to show when one does not.'),
   }),
@@ -63,7 +63,7 @@ const oracleFields = z.strictObject({
     .array(z.strictObject({ name: text, when: z.record(text, text).default({}) }))
     .default([])
     .describe(
-      'Each has the exact `name` of a listing, and `when`: the values of groups that select it. The first match wins.',
+      'Each has the exact `name` of a listing, and `when`: the values of groups that select it, with `arch` in any of its spellings. The first match wins.',
     ),
   'code-names': z.record(text, text).default({}).describe('`{code-name}` by version.'),
 });

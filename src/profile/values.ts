@@ -12,7 +12,11 @@ export const pattern = text.superRefine((source, context) => {
   try {
     new RegExp(source);
   } catch (error) {
-    context.addIssue({ code: 'custom', message: (error as Error).message, continue: false });
+    context.addIssue({
+      code: 'custom',
+      message: `${(error as Error).message}${source.includes('(?P<') ? '. Write a group as `(?<name>…)`' : ''}`,
+      continue: false,
+    });
   }
 });
 

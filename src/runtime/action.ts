@@ -41,6 +41,8 @@ export interface Action<I extends Inputs = Inputs, O extends string = string> {
   environment?: Record<string, string>;
   inputs: I;
   outputs: Record<O, string>;
+  /** For an action without the input `sandbox`: whether it talks to a sandbox that the environment points to. */
+  usesSandbox?(inputs: Partial<Values<I>>): boolean;
   /** Completes "Failed to …". */
   purpose: string;
   run(inputs: Values<I>, context: Context): Promise<Result<NoInfer<O>>>;

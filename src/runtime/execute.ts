@@ -30,7 +30,7 @@ function watchProcess(): { signal: AbortSignal; cancelled(): boolean; overdue: P
   return { signal: controller.signal, cancelled: () => controller.signal.reason === cancellation, overdue };
 }
 
-export type Runnable = Pick<Action, 'inputs' | 'outputs' | 'purpose' | 'run'>;
+export type Runnable = Pick<Action, 'inputs' | 'outputs' | 'purpose' | 'run' | 'usesSandbox'>;
 
 /** Runs an action on a host, and owns its errors, its cancellation and its summary. Returns the exit status. */
 export async function execute(action: Runnable, host: Host, workerFile: URL): Promise<0 | 1> {
@@ -111,7 +111,9 @@ export async function execute(action: Runnable, host: Host, workerFile: URL): Pr
     problems: result.problems ? [] : problems,
     printed: problems,
     modes: [
-      ...(values.sandbox || isSandbox(env) ? ['Sandbox'] : []),
+      ...(values.sandbox || (isSandbox(env) && ('sandbox' in action.inputs || action.usesSandbox?.(values)))
+        ? ['Sandbox']
+        : []),
       ...(values.dryRun || result.summary.dryRun ? ['Dry run'] : []),
     ],
     warnings: [...new Set([...(result.summary.warnings ?? []), ...warnings])],

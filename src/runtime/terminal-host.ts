@@ -1,7 +1,9 @@
 import { tmpdir } from 'node:os';
+import type { OutputValue } from './action.ts';
 import type { Host } from './host.ts';
 import { renderPlainText } from './plain-text.ts';
 import type { ProgressDisplay } from './progress.ts';
+import type { Details } from './summary.ts';
 
 const BAR_WIDTH = 20;
 
@@ -16,6 +18,14 @@ function progressOn(stream: NodeJS.WriteStream): ProgressDisplay {
     },
     clear: () => void stream.write('\r\x1b[K'),
   };
+}
+
+/** Nothing else would tell a person where these are. */
+function savedFiles(outputs: Record<string, OutputValue>): Details {
+  const saved = Object.entries(outputs).flatMap(([name, path]) =>
+    typeof path === 'string' && ['report', 'log', 'checksums-file'].includes(name) ? [[name, path]] : [],
+  );
+  return { title: 'Files', table: { columns: ['Output', 'Path'], rows: saved } };
 }
 
 /** What stdout gets, and nothing else: the summary, all outputs as JSON, or the `document` output if there is one. */
@@ -43,7 +53,9 @@ export function terminalHost(inputs: Record<string, string | undefined>, printin
       const json = printing === 'outputs';
       if (!quiet) {
         stderr.write('\n');
-        (json ? stderr : stdout).write(renderPlainText(report));
+        (json ? stderr : stdout).write(
+          renderPlainText({ ...report, details: [...(report.details ?? []), savedFiles(outputs)] }),
+        );
       }
       if (json) stdout.write(`${JSON.stringify(outputs)}\n`);
     },

@@ -4,7 +4,7 @@ import type { LocalFile } from '../io/source.ts';
 import { readText } from '../io/text.ts';
 import { nameList } from '../io/units.ts';
 import type { Folder } from './folder.ts';
-import { type Metadata, parseRelease, parseRequirements } from './metadata.ts';
+import { doubtsAbout, type Metadata, parseRelease, parseRequirements } from './metadata.ts';
 
 export interface BuildFile extends LocalFile {
   name: string;
@@ -18,6 +18,7 @@ export interface Build {
   /** When the release file was written. */
   timestamp: Date;
   files: BuildFile[];
+  warnings: string[];
 }
 
 export async function readBuild(folder: Folder, baseName: string): Promise<Build> {
@@ -32,9 +33,9 @@ export async function readBuild(folder: Folder, baseName: string): Promise<Build
     );
   }
 
-  const readRequirements = async (): Promise<ReturnType<typeof parseRequirements>> => {
+  const readRequirements = async (): Promise<{ text: string; values: ReturnType<typeof parseRequirements> }> => {
     const file = files.find(({ suffix }) => suffix === '.requirements');
-    if (file) return parseRequirements(await readText(file.path), file.path);
+    if (file) return readText(file.path).then((text) => ({ text, values: parseRequirements(text, file.path) }));
     throw new UserError(
       `\`${join(folder.path, baseName)}.requirements\` is missing. The architecture is never guessed from the name: create the file with \`arch=amd64\` or \`arch=arm64\`.`,
     );
@@ -51,7 +52,9 @@ export async function readBuild(folder: Folder, baseName: string): Promise<Build
     readRequirements(),
     checkEntries(),
   ]);
-  return { baseName, metadata: { ...fields, ...requirements }, timestamp: release.modified, files };
+  const metadata = { ...fields, ...requirements.values };
+  const warnings = doubtsAbout(metadata, requirements.text, join(folder.path, baseName));
+  return { baseName, metadata, timestamp: release.modified, files, warnings };
 }
 
 /** The named build, or the folder's only one. */

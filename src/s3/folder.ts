@@ -67,9 +67,12 @@ export async function scanFolder(path: string, subfolders = false): Promise<Fold
     .filter(({ name, file }) => file && name.endsWith(RELEASE) && !name.startsWith('.'))
     .map(({ name }) => name.slice(0, -RELEASE.length));
   if (bases.length === 0) {
+    const remedy = entries.some(({ name }) => name === RELEASE)
+      ? "Put the build's name before `.release`, and before each other suffix."
+      : 'Give the folder that the builder wrote to.';
     const seen = entries.length > 0 ? `It holds ${nameList(entries.map(({ name }) => name))}.` : 'It is empty.';
     throw new UserError(
-      `\`${path}\` holds no build: there is no \`<base name>.release\` file in it. ${seen} Give the folder that the builder wrote to.`,
+      `\`${path}\` holds no build: there is no \`<base name>.release\` file in it. ${seen} ${remedy}`,
     );
   }
 

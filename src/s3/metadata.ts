@@ -26,6 +26,8 @@ export type Metadata = ReleaseFields & Requirements;
 
 const RELEASE_KEYS = ['CNAME', 'VERSION', 'COMMIT_ID', 'COMMIT_ID_LONG', 'PLATFORM', 'PLATFORM_VARIANT', 'FEATURES'];
 
+const REQUIREMENTS = ['arch', 'uefi', 'secureboot', 'tpm2', 'publishing_group'];
+
 export function parseRelease(text: string, path: string): ReleaseFields {
   const keys = RELEASE_KEYS.map((key) => `GARDENLINUX_${key}`);
   const { values, problems } = parseKeyValues(text, path, keys);
@@ -56,7 +58,7 @@ export function parseRelease(text: string, path: string): ReleaseFields {
 }
 
 export function parseRequirements(text: string, path: string): Requirements {
-  const { values, problems } = parseKeyValues(text, path, ['arch', 'uefi', 'secureboot', 'tpm2', 'publishing_group']);
+  const { values, problems } = parseKeyValues(text, path, REQUIREMENTS);
   const architecture = values.get('arch')?.value ?? '';
   if (architecture === '' && problems.length === 0) {
     problems.push(
@@ -81,4 +83,28 @@ export function parseRequirements(text: string, path: string): Requirements {
   };
   refuse(problems);
   return requirements;
+}
+
+/** What is published as it is written, and is probably a slip. */
+export function doubtsAbout({ architecture, features }: Metadata, requirements: string, stem: string): string[] {
+  const misspelt = requirements.split('\n').flatMap((content, index) => {
+    const key = /^[\w-]+(?= *=)/.exec(content.trim())?.[0] ?? '';
+    const meant = REQUIREMENTS.find(
+      (known) => known.replace('_', '') === key.toLowerCase().replace(/[-_]|itecture$/g, ''),
+    );
+    return meant && meant !== key
+      ? `\`${stem}.requirements\` line ${index + 1}: \`${key}\` is ignored. Did you mean \`${meant}\`?`
+      : [];
+  });
+  return [
+    ...misspelt,
+    ...(['amd64', 'arm64'].includes(architecture)
+      ? []
+      : [
+          `\`${stem}.requirements\` has the architecture \`${architecture}\`. Garden Linux's tools know only \`amd64\` and \`arm64\`.`,
+        ]),
+    ...(features.some((feature) => /\s/.test(feature))
+      ? [`\`${stem}.release\` has a space inside a feature. Features are separated by commas.`]
+      : []),
+  ];
 }

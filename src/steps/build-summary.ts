@@ -19,7 +19,7 @@ export function buildDetails({ metadata }: Build): Details {
 
 export function unrelatedDetails({ unrelated }: Folder): Details {
   return {
-    title: `Left out: ${count(unrelated.length, 'name')} that no build has`,
+    title: `Left out: ${count(unrelated.length, 'entry')} of the folder that no build has`,
     table: { columns: ['Name', 'Kind'], rows: unrelated.map(({ name, kind }) => [code(name), kind]) },
   };
 }

@@ -58,9 +58,7 @@ function nextFor(release: Release): Cell[] {
     return release.revisionStatus?.startsWith('PUBLISH') ? [] : ["Wait for Oracle's approval.", publish];
   }
   return release.imageId && release.steps[0]?.name === 'Resolve'
-    ? [
-        `To submit it, run again with the release to the Marketplace switched on, from the same source or from \`${release.imageId}\`.`,
-      ]
+    ? [`To submit it, run again with \`release-to-marketplace\`, from the same source or from \`${release.imageId}\`.`]
     : [];
 }
 

@@ -60,7 +60,11 @@ export class S3Run {
   /** Writes nothing. */
   static async plan(context: Context, inputs: S3Inputs): Promise<S3Run> {
     const scanning = scanFolder(inputs.directory, inputs.subfolders);
-    const reading = scanning.then((folder) => selectBuild(folder, inputs.baseName));
+    const reading = scanning.then(async (folder) => {
+      const build = await selectBuild(folder, inputs.baseName);
+      for (const warning of build.warnings) context.log.warn(warning);
+      return build;
+    });
     const connecting = connectBucket(context, inputs);
     // With a sound build, planning tests the bucket. With a faulty one, the bucket's problems are wanted as well.
     const checking = reading.catch(async () => checkAccess(context, await connecting));

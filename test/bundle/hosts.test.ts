@@ -19,6 +19,7 @@ import {
   writeFile,
 } from '../support/fixtures.ts';
 import { runAction, runCli } from '../support/runner/index.ts';
+import { tracerLog } from '../support/tracer.ts';
 
 /** What a runner downloads: no `node_modules` beside it. */
 function shippedCopy() {
@@ -142,6 +143,13 @@ describe('in a terminal', () => {
     });
     expect([code, stdout.split('\n')[0]]).toEqual([0, expect.stringMatching(/^✔ Sandbox: Published .* is submitted/)]);
     expect(real.requests).toEqual([]);
+  });
+
+  it("calls no real measurement a rehearsal in the sandbox's environment, and says where its report is", async () => {
+    const { stdout } = await runCli(['latency-report', '--log', writeFile('log', tracerLog([1]))], {
+      env: { IMAGE_ACTIONS_SANDBOX: 'true' },
+    });
+    expect(stdout).toMatch(/^✔ The pipeline.*report +\S+latency-report\.json/s);
   });
 
   it('serves a sandbox for other processes until it is stopped', async () => {

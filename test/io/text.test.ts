@@ -72,6 +72,10 @@ describe('parseYaml', () => {
     expect(parseYaml('8.1: 10.10\n8.10: 007\nok: true', 'f').data).toEqual({ '8.1': '10.10', '8.10': '007', ok: true });
   });
 
+  it('merges mappings', () => {
+    expect(parseYaml('a: &a {b: 1.10, c: x}\nd: {<<: *a, c: y}', 'f').data.d).toEqual({ b: '1.10', c: 'y' });
+  });
+
   it('gives the line of a syntax error, a repeated key and a value', () => {
     expect(() => parseYaml('a: 1\n\tb: 2', 'f')).toThrow('`f` line 2, column 1 is not valid YAML');
     expect(() => parseYaml('a: 1\nb: 2\na: 3', 'f')).toThrow('`f` line 3, column 1 sets `a` a second time');

@@ -51,7 +51,7 @@ it.each([
   [10, 12.1, {}, 2],
   [10, 12.1, { 'tolerance-percent': '25%' }, 0],
   [0.01, 0.5, {}, 0],
-  [0.01, 0.5, { 'tolerance-ms': '0.1', compare: 'MAX' }, 1],
+  [0.01, 0.5, { 'tolerance-ms': '0.1', compare: '\u200bMAX\u00a0' }, 1],
   [10, 2, {}, 0],
 ])('from %f ms to %f ms with %j, finds %i regressions', async (before, now, inputs, regressions) => {
   const { problems } = await judge(steady(now), {
@@ -99,7 +99,7 @@ it('runs a pipeline with the settings of the tracer, and with no shell', async (
   const { seen, error } = await launch({
     pipeline: 'gst-launch-1.0 src location="a b;$(id)" \\\n ! sink',
     flags: 'pipeline',
-    interval: 200,
+    interval: '0.2s',
   });
   expect([error, ...seen]).toEqual([
     '',

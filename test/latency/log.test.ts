@@ -57,7 +57,7 @@ it.each([
 });
 
 it('leaves out a record that is cut off, or that another thread wrote into, and says so', async () => {
-  const cut = traced(element('infer', 123456, 21)).replace(/456.*\n/, '');
+  const cut = traced(element('infer', 123456, 21)).replace(/ max=.*\n/, '');
   const { series, warnings } = await read(`${LOG}${cut}${traced(element('infer', 7, 22))}${cut}`);
   expect([series[1].count, series[1].max, warnings]).toEqual([20, 20, expect.stringContaining('Left out 2 records')]);
 });

@@ -100,6 +100,7 @@ it('keeps the first machine id through a change of hardware, and never an empty 
   const run = (outputs) => report(fakeMachine(outputs), { 'state-directory': inputs['state-directory'] });
   await run({ lshw: null });
   await run();
+  await run({ lshw: { serial: 'dd:04' } });
   const { payload, summary } = await run({ lshw: { serial: 'cc:03' } });
   expect(payload.Identity).toMatchObject({ MachineId: digest('sha256', 'UUID-1SN 7cc:03'), InitialMachineId: ID });
   expect(summary).toContain('a network card has changed');

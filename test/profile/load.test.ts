@@ -28,6 +28,10 @@ it.each([
   ['file-name: { example: x.qcow2 }', 'it does not match `pattern`'],
   ['listings: [{ name: x, when: { minor: 1 } }]', '`pattern` has no group `minor`'],
   ['capabilities: { Compute.Firmware: { default: X } }', '`default` is not among `values`'],
+  ['headline: "\\d"', 'Use single quotes'],
+  ['package-version: {version}.{date}', 'Put quotes around the whole value'],
+  ["file-name: { pattern: '(?P<a>.)' }", 'Write a group as'],
+  ['listings: [Tern]', 'with keys such as `name`, `when`'],
   ['launch-mode: fast', 'must be one of'],
 ])('refuses %s with the place and the cause', async (line, message) => {
   await expect(extending([line])).rejects.toThrow(message);
@@ -53,4 +57,11 @@ it('takes a comment in a legacy code page, but no value, which would reach the l
     );
   expect(await loadOracleProfile(save('  headline: a # \xe9\n'))).toMatchObject({ tagline: 'é', headline: 'a' });
   await expect(loadOracleProfile(save('  headline: \xe9\n'))).rejects.toThrow(/line 4 .* Save the file as UTF-8/);
+});
+
+it('does not call a misspelt key missing too', async () => {
+  const { problems } = await load('oracle: { filename: { pattern: a, example: a }, operating-system: a }').catch(
+    (error) => error,
+  );
+  expect(problems).toEqual([expect.stringContaining('Did you mean `file-name`?')]);
 });

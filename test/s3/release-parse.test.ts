@@ -1,9 +1,9 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { readBuild } from '../../src/s3/build.ts';
 import { scanFolder } from '../../src/s3/folder.ts';
-import { BASE, build, RELEASE, scratchFolder, writeBuild, writeFile } from '../support/fixtures.ts';
+import { BASE, build, RELEASE, sandboxForTest, scratchFolder, writeBuild, writeFile } from '../support/fixtures.ts';
 import { perform } from '../support/in-process.ts';
 
 const parse = (directory, inputs = {}) => perform('release-parse', { directory, ...inputs });
@@ -97,4 +97,30 @@ it('finds builds across subfolders, says which hold each, and refuses a name tha
   });
   writeFile('two/a.log', '', directory);
   expect((await parse(directory, { subfolders: true })).error).toContain('`a.log` is in both `logs` and `two`');
+});
+
+it('warns of what is probably a slip, and passes it through', async () => {
+  const release = RELEASE.replace(/FEATURES=.*/, 'FEATURES="server cloud"');
+  const slips = build({ '.release': release, '.requirements': 'arch=x86_64\nsecure_boot=true\nautoinstall=false' });
+  const { warnings, outputs } = await parse(slips);
+  expect(warnings.split('\n')).toEqual(
+    [/line 2: `secure_boot` is ignored.*`secureboot`/, /architecture `x86_64`/, /separated by commas/].map((each) =>
+      expect.stringMatching(each),
+    ),
+  );
+  expect([outputs.architecture, (await parse(build())).warnings]).toEqual(['x86_64', '']);
+  expect(
+    (await perform('s3-publish', { directory: slips, bucket: 'images', 'dry-run': true }, (await sandboxForTest()).env))
+      .warnings,
+  ).toBe(warnings);
+  expect((await parse(scratchFolder({ '.release': RELEASE }))).error).toContain("Put the build's name before");
+});
+
+it("takes the manual's two files", async () => {
+  const blocks = [...readFileSync('docs/s3.md', 'utf8').matchAll(/```sh\n(# (\S+)\. .*?)```/gs)];
+  expect(await parse(scratchFolder(Object.fromEntries(blocks.map(([, text, name]) => [name, text]))))).toMatchObject({
+    error: '',
+    warnings: '',
+    outputs: { version: '24.10' },
+  });
 });

@@ -54,7 +54,7 @@ async function enrol(task: Task, order: Onboarding): Promise<Onboarded> {
   const differs =
     stored &&
     (stored.url !== url
-      ? `to \`${stored.url}\``
+      ? `to \`${stored.url}\`, not to \`${url}\``
       : stored.keyId !== identity.keyId
         ? 'with another key'
         : order.clientId && order.clientId !== stored.clientId && `as \`${stored.clientId}\``);

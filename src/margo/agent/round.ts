@@ -46,7 +46,9 @@ export async function onboardedState({ directory, url, identity }: Sync): Promis
       `\`${directory}\` holds no onboarded device. Run \`margo-onboard\` with this \`state-directory\` first.`,
     );
   const differs =
-    url && url !== state.url ? `to \`${state.url}\`` : state.keyId !== identity.keyId && 'with another key';
+    url && url !== state.url
+      ? `to \`${state.url}\`, not to \`${url}\``
+      : state.keyId !== identity.keyId && 'with another key';
   if (differs)
     throw new UserError(
       `The device of \`${directory}\` is onboarded ${differs}. Check the inputs, or run \`margo-onboard\` with \`overwrite\`.`,

@@ -158,3 +158,12 @@ it('does not write through a link that a container has left', async () => {
   expect((await fleet.sync()).error).toContain('cannot be unpacked');
   expect([readdirSync(join(outside, 'in')), readFileSync(join(outside, 'note'), 'utf8')]).toEqual([[], 'mine']);
 });
+
+it('keeps a file that is no longer shipped, if it was changed', async () => {
+  const fleet = await composeDevice({ one: tarball({ 'compose.yaml': 'one', db: 'seed' }), two: ARCHIVE });
+  fleet.want({ packageLocation: 'one' });
+  await fleet.sync();
+  writeFile('db', '7', fleet.project());
+  fleet.want({ packageLocation: 'two' });
+  expect([(await fleet.sync()).error, readFileSync(fleet.project('db'), 'utf8')]).toEqual(['', '7']);
+});

@@ -187,3 +187,12 @@ it('reads a window, and refuses what is none', () => {
     ['9-17', '9:00', '9:00-9:00', '24:00-1:00', '1:00-2:60', '1:00-2:00-3:00'].map(parseWindow).filter(Boolean),
   ).toEqual([]);
 });
+
+it("never lets a deployment's status overtake an earlier one", async () => {
+  const fleet = await deviceWith(V1);
+  fleet.manager.desire(V2);
+  fleet.faults.add({ match: 'postStatus', times: 2, effect: { status: 403 } });
+  await fleet.sync();
+  await fleet.sync();
+  expect(fleet.takeStatuses()).toEqual(['pending: pending', 'installing: installing', 'installed: installed']);
+});

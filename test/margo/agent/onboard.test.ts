@@ -169,3 +169,9 @@ it('leaves a state alone that it cannot read', async () => {
   expect((await fleet.sync()).error).toContain('Run `margo-onboard`');
   expect(fleet.requests).toEqual([]);
 });
+
+it('does not use a connection under another trust than it was made with', async () => {
+  const fleet = await fleetForTest();
+  await fleet.onboard();
+  expect((await fleet.sync({ 'ca-certificate': issue('other').certificate })).error).toContain('no trusted connection');
+});

@@ -237,3 +237,24 @@ it('changes nothing, and uses up no attempt, while the charts cannot be had', as
   rmSync(offline);
   expect((await fleet.sync({ 'apply-attempts': 1 })).error).toBe('');
 });
+
+it('needs no second approval to try again, and puts right what is half done while another change waits', async () => {
+  const fleet = await deviceWith(V1);
+  const sync = (approve) => fleet.sync({ 'require-approval': true, approve });
+  fleet.manager.desire(V2);
+  fleet.failOn('*');
+  await sync((await sync()).outputs.pending[0]);
+  expect((await sync()).error).toContain('The rollback failed too');
+  fleet.hook('');
+  fleet.takeCalls();
+  fleet.manager.desire({ d: deployment('d', [chart('a', '3')]) });
+  expect([(await sync()).outputs.pending.length, fleet.takeSteps()]).toEqual([1, ['upgrade a 1']]);
+});
+
+it("does not free a release that somebody else's Helm is working on", async () => {
+  const fleet = await deviceWith(V1);
+  writeFile(`pending/${readdirSync(join(fleet.tools, 'releases'))[1]}`, '', fleet.tools);
+  fleet.manager.desire(V2);
+  expect((await fleet.sync()).error).toContain('another operation');
+  expect(fleet.takeSteps().filter((step) => !step.startsWith('upgrade'))).toEqual([]);
+});
