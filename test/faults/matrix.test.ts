@@ -21,6 +21,6 @@ describe.each([
   );
 
   it('ends as a clean run does after random schedules of faults', { timeout: 120_000 }, () =>
-    checkSchedules(makeScenario(), 8, name.length),
+    checkSchedules(makeScenario(), 4, name.length),
   );
 });

@@ -67,7 +67,7 @@ describe('before the first write', () => {
     [
       'a version that the profile has no listing for',
       () => writeFile('AlmaLinux-11-OCI-11.0-20280101.x86_64.qcow2', disk()),
-      /no listing for.*Add one to `listings`/,
+      /no listing for.*Add one to its `listings`/,
     ],
     ['a missing file', () => `no/${IMAGE}`, /does not exist/],
     [

@@ -75,7 +75,7 @@ describe('primary files', () => {
       XML.replace('<metadata', '<!DOCTYPE m [<!ENTITY x "y">]><metadata').replace('<name>a', '<name>&x;'),
       /undefined entity/,
     ],
-    ['deep nesting', `<metadata>${'<a>'.repeat(50)}`, /nested more than 16/],
+    ['deep nesting', `<metadata>${'<a>'.repeat(50)}`, /nested more than 32/],
     [
       'an endless entry',
       gzipSync(`<metadata><package><name>${'a'.repeat(34 * MIB)}`),

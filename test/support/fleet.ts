@@ -119,11 +119,29 @@ export async function fleetForTest() {
   });
 }
 
+const CAPABILITIES = {
+  apiVersion: 'device.margo.org/v1alpha1',
+  kind: 'DeviceCapabilitiesManifest',
+  properties: {
+    vendor: 'a',
+    modelNumber: 'b',
+    serialNumber: 'c',
+    roles: ['Standalone Device'],
+    resources: {
+      cpu: { cores: 1, architecture: 'arm64' },
+      memory: '1Gi',
+      storage: '1Gi',
+      peripherals: [],
+      interfaces: [],
+    },
+  },
+};
+
 /** The same, onboarded and with these deployments applied. */
 export async function deviceWith(deployments = {}) {
   const fleet = await fleetForTest();
   fleet.manager.desire(deployments);
-  for (const step of [fleet.onboard, fleet.sync]) {
+  for (const step of [() => fleet.onboard({ capabilities: CAPABILITIES }), fleet.sync]) {
     const { error } = await step();
     if (error) throw new Error(error);
   }

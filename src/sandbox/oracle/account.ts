@@ -105,7 +105,7 @@ export class OracleAccount extends Tenancy {
       ...this.stamp('mktpubtermversion'),
       termId: term.id,
       termAuthor: 'PARTNER',
-      displayName: `${name}, version 1`,
+      displayName: 'version 1',
       status: 'AVAILABLE',
       lifecycleState: 'ACTIVE',
     });

@@ -1,7 +1,7 @@
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { attempt, fileError, UserError } from '../../../io/errors.ts';
-import { exists } from '../../../io/files.ts';
+import { exists, writeAtomically } from '../../../io/files.ts';
 import type { Task } from '../../../io/task.ts';
 import { GRACE_MS, runTool, type Workplace } from './tool.ts';
 import { type Runtime, secondsOf, type Unit } from './unit.ts';
@@ -32,9 +32,20 @@ export function helm(workplace: Workplace): Runtime {
     runTool(task, workplace, ['helm', ...args, `--namespace=${unit.namespace}`], unit.timeoutMs + GRACE_MS);
   const waiting = (unit: Unit): string[] => [...(unit.wait ? ['--wait'] : []), `--timeout=${secondsOf(unit)}s`];
 
+  /** There from the start of an upgrade until one succeeds. Without it, a pending release is somebody else's work. */
+  const markOf = ({ release }: Unit): string => join(workplace.stateDirectory, `${release}.upgrading`);
+
   async function remove(task: Task, unit: Unit): Promise<void> {
     const outcome = await attempt(run(task, unit, 'uninstall', unit.release, ...waiting(unit)));
     if (outcome instanceof UserError && !ABSENT.test(outcome.message)) throw outcome;
+    await rm(markOf(unit), { force: true });
+  }
+
+  /** A Helm that was killed leaves its release pending, and every later one then refuses it. */
+  async function free(task: Task, unit: Unit): Promise<void> {
+    task.log.info(`Freeing the release \`${unit.release}\`, which an interrupted run left pending.`);
+    const first = /^STATUS: pending-install$/m.test(await run(task, unit, 'status', unit.release));
+    await run(task, unit, first ? 'uninstall' : 'rollback', unit.release);
   }
 
   return {
@@ -49,7 +60,7 @@ export function helm(workplace: Workplace): Runtime {
       for (const name of await readdir(folder)) await rename(join(folder, name), unit.files.archive);
       await rm(folder, { recursive: true });
     },
-    async apply(task, unit, { recovering }) {
+    async apply(task, unit) {
       const { chart, version } = sourceOf(unit);
       // Without its copy, the registry is the next best source.
       const source = (await exists(unit.files.archive)) ? [unit.files.archive] : chart;
@@ -67,14 +78,13 @@ export function helm(workplace: Workplace): Runtime {
           `--values=${unit.files.settings}`,
           ...waiting(unit),
         );
+      const interrupted = await exists(markOf(unit));
+      await writeAtomically(markOf(unit), '');
       const outcome = await attempt(upgrade());
-      if (!(outcome instanceof UserError)) return;
-      if (!recovering || !LOCKED.test(outcome.message)) throw outcome;
-      // A Helm that was killed leaves its release pending, and every later one then refuses it.
-      task.log.info(`Freeing the release \`${unit.release}\`, which an interrupted run left pending.`);
-      if (/^STATUS: pending-install$/m.test(await run(task, unit, 'status', unit.release))) await remove(task, unit);
-      else await run(task, unit, 'rollback', unit.release);
-      await upgrade();
+      if (outcome instanceof UserError && !LOCKED.test(outcome.message)) throw outcome;
+      if (outcome instanceof UserError && interrupted) await free(task, unit).then(upgrade);
+      await rm(markOf(unit));
+      if (outcome instanceof UserError && !interrupted) throw outcome;
     },
   };
 }
