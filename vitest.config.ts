@@ -6,6 +6,14 @@ const shared = {
   server: { deps: { inline: [/@actions\/(workflow-parser|expressions)/] } },
 };
 
+// These need only npm too, and would take `npm test` beyond its three minutes.
+const LONG = [
+  'test/faults/races.test.ts',
+  'test/faults/transfer.test.ts',
+  'test/bundle/cancel.test.ts',
+  'test/disk/damage.test.ts',
+];
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
@@ -16,7 +24,7 @@ export default defineConfig({
           ...shared,
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/bundle/**', 'test/system/**', 'test/corpus/**'],
+          exclude: ['test/bundle/**', 'test/system/**', 'test/corpus/**', ...LONG],
           // Loading the SDKs again for each file would take a third of the time.
           isolate: false,
           testTimeout: 30_000,
@@ -24,7 +32,7 @@ export default defineConfig({
       },
       {
         logLevel: 'error',
-        test: { ...shared, name: 'bundle', include: ['test/bundle/**/*.test.ts'], testTimeout: 90_000 },
+        test: { ...shared, name: 'bundle', include: ['test/bundle/**/*.test.ts'], exclude: LONG, testTimeout: 90_000 },
       },
       {
         logLevel: 'error',
@@ -32,7 +40,11 @@ export default defineConfig({
           ...shared,
           name: 'system',
           // The corpus is other people's files, which are not part of this repository.
-          include: ['test/system/**/*.test.ts', ...(process.env.CORPUS_DIR ? ['test/corpus/**/*.test.ts'] : [])],
+          include: [
+            'test/system/**/*.test.ts',
+            ...LONG,
+            ...(process.env.CORPUS_DIR ? ['test/corpus/**/*.test.ts'] : []),
+          ],
           testTimeout: 600_000,
           hookTimeout: 180_000,
         },

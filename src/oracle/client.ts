@@ -5,6 +5,7 @@ import type { ObjectStorageClient } from 'oci-objectstorage/lib/client.js';
 import type { WorkRequestClient } from 'oci-workrequests/lib/client.js';
 import { UserError } from '../io/errors.ts';
 import { readAll, request } from '../io/http.ts';
+import { once } from '../io/once.ts';
 import { retry } from '../io/retry.ts';
 import type { Environment, Task } from '../io/task.ts';
 import { type Need, type OracleSettings, readSettings } from './credentials.ts';
@@ -23,6 +24,8 @@ const CLIENTS = {
   work: async () => (await import('oci-workrequests/lib/client.js')).WorkRequestClient,
   publisher: async () => (await import('oci-marketplacepublisher/lib/client.js')).MarketplacePublisherClient,
 };
+
+const loadClient = once((service) => CLIENTS[service as Service]());
 
 // The SDK puts these into the query as they are, so `+`, `&` and `#` would corrupt them.
 const QUERY_FIELDS = ['displayName', 'name', 'page', 'prefix', 'start', 'uploadId'];
@@ -96,7 +99,7 @@ export class Oracle {
 
   #operations(service: Service): unknown {
     return async (operation: string, { uploadPartBody, ...fields }: Record<string, unknown>) => {
-      const Client = await CLIENTS[service]();
+      const Client = await loadClient(service);
       return new Promise((resolve, reject) => {
         const { endpoint, region, namespaceName, bucketName } = this.settings;
         for (const name of QUERY_FIELDS) {
