@@ -28,11 +28,19 @@ const { code: entry, assets } = await ncc(resolve(COMPILED, 'src/main.js'), {
   mainFields: ['module', 'main'],
 });
 
+/** Oracle's SDK reads its version from its package.json, which so comes along whole. Where it is published is no matter here. */
+function withoutPublishConfig(code: string): string {
+  return code.replace(/"publishConfig":\{[^{}]*\},/g, '');
+}
+
 // ncc minifies only the entry. The SDKs are mostly comments, which every start would otherwise have to read.
 mkdirSync('dist');
 for (const [name, { source }] of Object.entries({ ...assets, 'index.js': { source: entry } })) {
   const options = { minifyWhitespace: true, legalComments: 'none', lineLimit: 500 } as const;
-  writeFileSync(join('dist', name), name.endsWith('.js') ? transformSync(source.toString(), options).code : source);
+  writeFileSync(
+    join('dist', name),
+    name.endsWith('.js') ? transformSync(withoutPublishConfig(source.toString()), options).code : source,
+  );
 }
 
 function stub(toDist: string, entry: string, argument: string): string {
