@@ -57,17 +57,26 @@ function startOfNumber(bytes: Uint8Array, end: number): number {
   return at;
 }
 
+/** Where in a line a series is named: the bytes from `start` to `end`, of which `last` holds the last four. */
+export interface Place {
+  start: number;
+  end: number;
+  last: number;
+}
+
 /**
  * The layout of one series' lines, learnt from a line that was taken apart field by field. Later lines are recognised by
  * their bytes and have only their numbers read, which is ten times as fast.
  */
 export class Pattern {
+  readonly place: Place;
+  /** The pattern of the line that last followed one of these. */
+  next: Pattern | undefined;
   readonly #receiver: Receiver;
   readonly #lead: Literal;
   /** These count from the start of the line. */
   readonly #clock: number;
   readonly #minutes: number;
-  readonly #latency: number;
   readonly #longest: number;
   /** From the last number that is read to the end of the line. */
   readonly #tail: number;
@@ -81,7 +90,11 @@ export class Pattern {
     this.#lead = new Literal(text);
     this.#clock = prefix.length;
     this.#minutes = prefix.length + hours.length + 1;
-    this.#latency = whole.length;
+    this.place = {
+      start: whole.length - text.length,
+      end: whole.length,
+      last: Buffer.from(text.slice(-4), 'latin1').readInt32LE(),
+    };
     this.#longest = line.length + LEEWAY;
     this.#tail = rest.length + 1;
     this.#stock = stamp !== undefined;
@@ -101,7 +114,7 @@ export class Pattern {
 
   /** Hands on the line from `start` to `end` if it is one of these, and whole. */
   take(bytes: Uint8Array, view: DataView, start: number, end: number): boolean {
-    const from = start + this.#latency;
+    const from = start + this.place.end;
     if (from >= end || !this.#lead.endsAt(view, from) || end - start > this.#longest || bytes[end - 2] !== SEMICOLON)
       return false;
     const latency = numberAt(bytes, from, COMMA);

@@ -1,3 +1,4 @@
+import { KnownLines } from './known-lines.ts';
 import { Pattern } from './pattern.ts';
 
 export type Kind = 'pipeline' | 'element';
@@ -29,7 +30,6 @@ export interface Receiver {
   window(window: Window): void;
 }
 
-const MOST_PATTERNS = 1000;
 const MARK = ':0:: ';
 // biome-ignore lint/suspicious/noControlCharactersInRegex: Colours begin with an escape.
 const COLOUR = /\x1b\[[\d;]*m/g;
@@ -51,8 +51,7 @@ export class RecordReader {
   /** Lines that began as a record, and were cut off or garbled. */
   damaged = 0;
   readonly #receiverFor: (origin: Origin) => Receiver;
-  readonly #patterns: Pattern[] = [];
-  #next = 0;
+  readonly #known = new KnownLines();
 
   constructor(receiverFor: (origin: Origin) => Receiver) {
     this.#receiverFor = receiverFor;
@@ -63,19 +62,9 @@ export class RecordReader {
     const view = new DataView(block.buffer, block.byteOffset, block.length);
     for (let start = 0; start < block.length; ) {
       const end = block.indexOf(10, start) + 1 || block.length;
-      if (!this.#readKnown(block, view, start, end)) this.#readWhole(block.subarray(start, end));
+      if (!this.#known.take(block, view, start, end)) this.#readWhole(block.subarray(start, end));
       start = end;
     }
-  }
-
-  /** Series take turns, so the search begins after the last that was found. */
-  #readKnown(block: Buffer, view: DataView, start: number, end: number): boolean {
-    const patterns = this.#patterns;
-    for (let left = patterns.length; left > 0; left--) {
-      if (this.#next >= patterns.length) this.#next = 0;
-      if (patterns[this.#next++]?.take(block, view, start, end)) return true;
-    }
-    return false;
   }
 
   #readWhole(bytes: Buffer): void {
@@ -117,7 +106,7 @@ export class RecordReader {
     }
     if (level) receiver.frame(value, at, number('frame_num'), number('fps'));
     else receiver.frame(value / 1e6, number('ts') / 1e6, Number.NaN, Number.NaN);
-    const pattern = this.#patterns.length < MOST_PATTERNS && Pattern.of(bytes.toString('latin1'), receiver);
-    if (pattern) this.#patterns.splice(this.#next++, 0, pattern);
+    const pattern = !this.#known.full && Pattern.of(bytes.toString('latin1'), receiver);
+    if (pattern) this.#known.add(pattern, new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
   }
 }

@@ -183,6 +183,18 @@ it('reads the same from a line that it recognises as from one that it takes apar
   fc.assert(property, { seed: 11, numRuns: 400 });
 });
 
+it('takes apart one line of each series, however many there are and in whatever order they come', () => {
+  const order = fc.sample(fc.noBias(fc.nat(1999)), { seed: 12, numRuns: 10_000 });
+  const [frames, apart] = [[], []];
+  const reader = new RecordReader(({ name }) => {
+    apart.push(name);
+    return { frame: (ms) => frames.push([name, ms]) };
+  });
+  reader.read(Buffer.from(order.map((each, index) => traced(element(`queue${each}`, index, 1))).join('')));
+  expect(frames).toEqual(order.map((each, index) => [`queue${each}`, index]));
+  expect(apart).toEqual([...new Set(order)].map((each) => `queue${each}`));
+});
+
 it('reads any names and times, however the stream is cut and whatever lies between', async () => {
   const name = fc.stringMatching(/^[a-zé ,;>=()]{1,8}$/).filter((text) => !text.includes('=('));
   const record = fc.tuple(fc.nat(2), fc.integer({ min: 0, max: 1e12 }), fc.string());
