@@ -1,5 +1,5 @@
 import { isTransient, RequestError } from './errors.ts';
-import type { Task } from './task.ts';
+import type { Logger, Task } from './task.ts';
 import { formatDuration } from './units.ts';
 
 const FIRST_DELAY_MS = 250;
@@ -20,6 +20,18 @@ export async function retry<T>(task: Task, request: () => Promise<T>): Promise<T
   }
 }
 
+/** For each log, when the last wait that it has shown for a cause ends. */
+const announced = new WeakMap<Logger, Map<string, number>>();
+
+/** In an outage all requests fail alike, and one line speaks for those that run side by side. */
+function announce({ log, clock }: Task, { message, failure }: RequestError, delay: number): void {
+  const waits = announced.get(log) ?? new Map<string, number>();
+  const cause = `${failure.status} ${failure.code}`;
+  if (clock.now() < (waits.get(cause) ?? 0)) return;
+  announced.set(log, waits.set(cause, clock.now() + delay));
+  log.info(`${message} Trying again in ${formatDuration(delay)}.`);
+}
+
 /** Waits before the attempt after `attempt`, or throws when there is to be none. */
 export async function backOff(task: Task, error: RequestError, attempt: number): Promise<void> {
   const asked = error.failure.retryAfterMs ?? 0;
@@ -34,7 +46,7 @@ export async function backOff(task: Task, error: RequestError, attempt: number):
   }
   const ceiling = Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** (attempt - 1));
   const delay = Math.max(asked, ceiling * (0.5 + Math.random() / 2));
-  task.log.info(`${error.message} Trying again in ${formatDuration(delay)}.`);
+  announce(task, error, delay);
   await task.clock.sleep(delay, task.signal);
 }
 

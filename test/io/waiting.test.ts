@@ -31,6 +31,21 @@ describe('retry', () => {
     expect(task.sleeps).toEqual([]);
   });
 
+  it('logs one line a wait for requests that fail alike side by side', async () => {
+    const task = testTask();
+    let now = 0;
+    task.clock = { now: () => now, sleep: async () => {} };
+    const reset = new RequestError('Reset.', { code: 'ECONNRESET', transient: true });
+    await Promise.all([busy(), busy(), reset, busy()].map((error) => retry({ ...task }, failing(error))));
+    now = 250;
+    await retry(task, failing(busy()));
+    expect(task.lines.map((line) => line.split(' in ')[0])).toEqual([
+      'Busy. Trying again',
+      'Reset. Trying again',
+      'Busy. Trying again',
+    ]);
+  });
+
   it('does not hold a runner for a pause of an hour', async () => {
     await expect(retry(testTask(), failing(busy(3_600_000)))).rejects.toThrow('asks for a pause of 1 h 0 min');
   });
