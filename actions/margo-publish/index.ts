@@ -1,5 +1,4 @@
 import { refuse } from '../../src/io/errors.ts';
-import { formatBytes } from '../../src/io/units.ts';
 import { readPackage } from '../../src/margo/package.ts';
 import { publishPackage } from '../../src/margo/publish.ts';
 import { formatReference, parseReference } from '../../src/margo/registry/reference.ts';
@@ -7,6 +6,7 @@ import { defineAction } from '../../src/runtime/action.ts';
 import { dryRun, type Input, invalid, text } from '../../src/runtime/inputs.ts';
 import { code, facts } from '../../src/runtime/summary.ts';
 import { changed } from '../../src/steps/common-inputs.ts';
+import { fileTable } from '../../src/steps/file-table.ts';
 import { packageDirectory } from '../../src/steps/margo-inputs.ts';
 import { connectRegistry, REGISTRY_ENVIRONMENT, registryInputs } from '../../src/steps/registry.ts';
 
@@ -55,19 +55,19 @@ export default defineAction({
       inputs,
     );
     const reference = formatReference({ ...target, tag: version });
-    const sent = inputs.dryRun ? 'would be uploaded' : 'uploaded';
+    const sent = inputs.dryRun ? 'to upload' : 'uploaded';
     return {
       outputs: { reference, digest, changed },
       summary: {
         headline: `${id} ${version} ${changed ? (inputs.dryRun ? 'would be' : 'is now') : 'was already'} published as \`${reference}\``,
-        table: {
-          columns: ['File', 'Size', 'Result'],
-          rows: own.files.map(({ path, content }) => [
-            code(path),
-            formatBytes(content.length),
-            uploaded.includes(path) ? sent : 'there already',
-          ]),
-        },
+        table: fileTable(
+          own.files.map(({ path, layer }) => ({
+            name: path,
+            outcome: uploaded.includes(path) ? sent : 'reused',
+            size: layer.size,
+            sha256: layer.digest,
+          })),
+        ),
         details: [facts('Manifest', { Digest: code(digest) })],
       },
     };

@@ -1,11 +1,13 @@
 import { refuse, UserError, unless } from '../../src/io/errors.ts';
-import { count, formatBytes, nameList } from '../../src/io/units.ts';
+import { count, nameList } from '../../src/io/units.ts';
 import { differingFiles, readPackage } from '../../src/margo/package.ts';
 import { fetchPackage, highestTag, writePackage } from '../../src/margo/pull.ts';
 import { formatReference, parseReference } from '../../src/margo/registry/reference.ts';
+import { contentDigest } from '../../src/margo/registry/repository.ts';
 import { defineAction } from '../../src/runtime/action.ts';
 import { flag, optional, text } from '../../src/runtime/inputs.ts';
 import { code, facts } from '../../src/runtime/summary.ts';
+import { fileTable } from '../../src/steps/file-table.ts';
 import { connectRegistry, REGISTRY_ENVIRONMENT, registryInputs } from '../../src/steps/registry.ts';
 
 export default defineAction({
@@ -64,15 +66,19 @@ export default defineAction({
 
     const written = inputs.directory ? await writePackage(files, inputs.directory, inputs.overwrite) : [];
     const state = (path: string): string =>
-      written.includes(path) ? 'written' : inputs.directory ? 'there already' : 'verified';
+      written.includes(path) ? 'downloaded' : inputs.directory ? 'reused' : 'verified';
     return {
       outputs: { digest, version, tags: listed },
       summary: {
         headline: `${inputs.directory ? 'Pulled' : 'Verified'} \`${reference}\`: ${count(files.length, 'file')}${local ? `, the same as in \`${inputs.compareWith}\`` : ''}`,
-        table: {
-          columns: ['File', 'Size', 'Result'],
-          rows: files.map(({ path, content }) => [code(path), formatBytes(content.length), state(path)]),
-        },
+        table: fileTable(
+          files.map(({ path, content }) => ({
+            name: path,
+            outcome: state(path),
+            size: content.length,
+            sha256: contentDigest(content),
+          })),
+        ),
         details: [facts('Manifest', { Digest: code(digest) })],
       },
     };

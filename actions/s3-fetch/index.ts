@@ -4,18 +4,11 @@ import { list, optional, text } from '../../src/runtime/inputs.ts';
 import { code, type Table } from '../../src/runtime/summary.ts';
 import { type Fetched, fetchBuild } from '../../src/s3/fetch.ts';
 import { AWS_ENVIRONMENT, bucket, s3Service } from '../../src/steps/common-inputs.ts';
+import { fileTable } from '../../src/steps/file-table.ts';
 import { connectBucket } from '../../src/steps/s3.ts';
 
-function fileTable(files: readonly Fetched[]): Table {
-  const rows = files
-    .toSorted((a, b) => Number(!a.problem) - Number(!b.problem) || a.name.localeCompare(b.name))
-    .map(({ name, outcome, size, sha256 }) => [
-      code(name),
-      outcome,
-      size === undefined ? '' : formatBytes(size),
-      code(sha256?.slice(0, 12)),
-    ]);
-  return { columns: ['File', 'Result', 'Size', 'SHA-256'], rows };
+function problemsFirst(files: readonly Fetched[]): Table {
+  return fileTable(files.toSorted((a, b) => Number(!a.problem) - Number(!b.problem) || a.name.localeCompare(b.name)));
 }
 
 export default defineAction({
@@ -37,14 +30,14 @@ export default defineAction({
   usesSandbox: ({ endpoint }) => !endpoint,
   async run(inputs, context) {
     const done: Fetched[] = [];
-    context.onFailure(() => ({ outputs: {}, summary: { table: fileTable(done) } }));
+    context.onFailure(() => ({ outputs: {}, summary: { table: problemsFirst(done) } }));
     const files = await fetchBuild(context, await connectBucket(context, inputs), inputs, (file) => done.push(file));
     const size = formatBytes(files.reduce((sum, file) => sum + (file.size ?? 0), 0));
     return {
       outputs: { files: files.map(({ path, name }) => path ?? name) },
       summary: {
         headline: `${inputs.directory ? 'Fetched and verified' : 'Verified'} ${count(files.length, 'file')} (${size}) of ${code(inputs.baseName)}`,
-        table: fileTable(files),
+        table: problemsFirst(files),
       },
     };
   },

@@ -53,6 +53,18 @@ export function facts(title: string, entries: Record<string, Cell | undefined>):
   return { title, table: { columns: ['Field', 'Value'], rows } };
 }
 
+/** A row for each item, without the columns that would be empty. */
+export function filledColumns<T>(
+  items: readonly T[],
+  columns: Record<string, (item: T, index: number) => Cell>,
+): Table {
+  const filled = Object.entries(columns).filter(([, cell]) => items.some((item, index) => cell(item, index) !== ''));
+  return {
+    columns: filled.map(([name]) => name),
+    rows: items.map((item, index) => filled.map(([, cell]) => cell(item, index))),
+  };
+}
+
 /** As code, or nothing for an absent value. */
 export function code(value: string | number | undefined): string {
   return value === undefined || value === '' ? '' : `\`${String(value).replaceAll('`', "'")}\``;

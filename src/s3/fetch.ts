@@ -27,6 +27,7 @@ export interface Fetched {
   path?: string;
   outcome: 'downloaded' | 'replaced' | 'reused' | 'verified' | 'missing' | 'damaged';
   size?: number;
+  ms?: number;
   sha256?: string;
   problem?: string;
 }
@@ -168,7 +169,9 @@ export async function fetchBuild(
   const progress = parent.log.progress(directory ? 'Downloading' : 'Verifying', undefined);
   const fetcher = new Fetcher(bucket, progress);
   const results = await inParallel(parent, FILES_AT_ONCE, entries, async (entry, task) => {
-    const result = await (directory ? fetcher.download(task, entry, directory) : fetcher.read(task, entry));
+    const start = task.clock.now();
+    const found = await (directory ? fetcher.download(task, entry, directory) : fetcher.read(task, entry));
+    const result = { ...found, ms: task.clock.now() - start };
     // Publishing this folder elsewhere then gives the same `build_timestamp`.
     const timestamp = entry.suffix === '.release' && timestampOf(document);
     if (timestamp && result.path && result.outcome !== 'reused') await utimes(result.path, timestamp, timestamp);

@@ -5,7 +5,7 @@ import { displayUrl } from '../io/download.ts';
 import { groupBy, unique } from '../io/groups.ts';
 import { httpUrl } from '../io/http.ts';
 import { count } from '../io/units.ts';
-import { type Cell, code, type Details, type Summary, type Table } from '../runtime/summary.ts';
+import { type Cell, code, type Details, filledColumns, type Summary, type Table } from '../runtime/summary.ts';
 
 type Row = readonly CheckResult[];
 
@@ -98,7 +98,7 @@ function findingsTable(row: Row, pick: (result: CheckResult) => Finding[], most:
   // Whole digests would push the other columns off a job's page.
   const value = (text: string | undefined): string =>
     code(Number.isFinite(most) ? text?.replace(/^(\w+:[0-9a-f]{12})[0-9a-f]{20,}$/, '$1…') : text);
-  const fields: Record<string, (finding: (typeof shown)[number], index: number) => Cell> = {
+  const table = filledColumns(shown, {
     Architecture: ({ arch }) => (arch === ALL_ARCHES ? '' : arch),
     // Named once for each group.
     Source: ({ source }, index) => (source === shown[index - 1]?.source ? '' : code(source)),
@@ -107,13 +107,9 @@ function findingsTable(row: Row, pick: (result: CheckResult) => Finding[], most:
     Expected: ({ expected }) => value(expected),
     Actual: ({ actual }) => value(actual),
     URL: ({ url }) => link(url),
-  };
-  const filled = Object.entries(fields).filter(([, cell]) =>
-    shown.some((finding, index) => cell(finding, index) !== ''),
-  );
-  const rows = shown.map((finding, index) => filled.map(([, cell]) => cell(finding, index)));
+  });
   const total = lists.reduce((sum, list) => sum + list.length, 0);
-  return withRest({ columns: filled.map(([name]) => name), rows }, total);
+  return withRest(table, total);
 }
 
 function findingDetails(results: Results, noun: 'finding' | 'warning', most: number): Details[] {

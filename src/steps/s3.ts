@@ -9,6 +9,7 @@ import { checksumLines, documentKey } from '../s3/layout.ts';
 import { checkAccess, type PublishPlan, planPublish } from '../s3/plan.ts';
 import { PublishRecord, publishBuild } from '../s3/publish.ts';
 import { buildDetails, unrelatedDetails } from './build-summary.ts';
+import { fileTable } from './file-table.ts';
 
 export interface BucketInputs {
   bucket: string;
@@ -112,26 +113,16 @@ export class S3Run {
     const { build, transfer, files } = this.#plan;
     const place = `\`${build.baseName}\` ${this.changed ? 'to' : 'in'} \`s3://${transfer.bucket.name}\``;
     const done = this.#dryRun ? `Would publish ${place}` : `Published ${place}`;
-    const rows = files.map(({ file, comparison }) => {
-      const result = this.#record.files.get(file.name);
+    const moved = files.map(({ file: { name, size }, comparison }) => {
+      const result = this.#record.files.get(name);
       const sha256 = (result?.digests ?? comparison?.digests)?.sha256;
-      return [
-        code(file.suffix),
-        this.#outcomeOf(file.name),
-        formatBytes(file.size),
-        result?.ms ? formatDuration(result.ms) : '',
-        code(sha256?.slice(0, 12)),
-      ];
+      return { name, outcome: this.#outcomeOf(name), size, ms: result?.ms, sha256 };
     });
     return {
       headline: this.changed ? done : `Already published: ${place}. Nothing changed`,
       table: this.#table(),
       next: this.#dryRun && this.changed ? ['Run again without `dry-run` to publish.'] : [],
-      details: [
-        { title: count(files.length, 'file'), table: { columns: ['File', 'Result', 'Size', 'Time', 'SHA-256'], rows } },
-        buildDetails(build),
-        this.#unrelated,
-      ],
+      details: [{ title: count(files.length, 'file'), table: fileTable(moved) }, buildDetails(build), this.#unrelated],
     };
   }
 
