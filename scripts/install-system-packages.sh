@@ -7,7 +7,7 @@ wanted=(
   rpm createrepo-c python3-createrepo-c gnupg podman runc mmdebstrap xz-utils zstd
   fdisk dosfstools mtools e2fsprogs xfsprogs btrfs-progs squashfs-tools xorriso cryptsetup-bin lvm2 binutils
   sbsigntool systemd-boot-efi qemu-system-x86 ovmf dnf cpio bzip2 busybox-static apt-utils
-  git docker-registry skopeo gstreamer1.0-tools gstreamer1.0-plugins-base lshw dmidecode zsh fish
+  git docker-registry skopeo gstreamer1.0-tools gstreamer1.0-plugins-base lshw dmidecode zsh fish sudo
   "$@"
 )
 

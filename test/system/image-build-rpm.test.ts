@@ -1,9 +1,10 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { binariesOf } from '../../src/disk/report.ts';
 import { digest, scratchFolder, writeFile } from '../support/fixtures.ts';
 import { serveGitHubCache } from '../support/github-cache.ts';
+import { otherUser } from '../support/other-user.ts';
 import { SYSTEMD, shell } from '../support/real-disks.ts';
 import { fileNameOf, rpm } from '../support/rpm-release/packages.ts';
 import { realTools } from '../support/rpm-release/real-tools.ts';
@@ -11,7 +12,8 @@ import { startSite } from '../support/rpm-release/site.ts';
 import { runAction, runCli } from '../support/runner/index.ts';
 import { diskOf, ESP, ROOT, writeTemplate } from '../support/templates.ts';
 
-const folder = scratchFolder({ 'config/targets.yml': 'tern: {like: el10, os: tern, packages: {base: [shell]}}' });
+const TARGETS = 'tern: {like: el10, os: tern, packages: {base: [shell]}}';
+const folder = scratchFolder({ 'config/targets.yml': TARGETS });
 const own = (name, files, more = {}) => rpm(name, '1.0', 'x86_64', { files, ...more });
 const systemd = (name) => ({ [`${SYSTEMD}/${name}`]: readFileSync(`${SYSTEMD}/${name}`) });
 let tools;
@@ -45,8 +47,8 @@ afterAll(async () => {
   await tools?.close();
 });
 
-function build({ packages = ['editor'], key = site.url('key'), env = {} } = {}) {
-  const template = writeTemplate({
+function templateOf({ packages = ['editor'], key = site.url('key'), cmd = 'echo made >/made' }) {
+  return writeTemplate({
     target: { os: 'tern', dist: 'tern' },
     disk: diskOf([ESP, ROOT], {
       size: '128MiB',
@@ -55,15 +57,18 @@ function build({ packages = ['editor'], key = site.url('key'), env = {} } = {}) 
         { type: 'qcow2', compression: 'bz2' },
       ],
     }),
-    systemConfig: { packages, configurations: [{ cmd: 'echo made >/made' }] },
+    systemConfig: { packages, configurations: [{ cmd }] },
     packageRepositories: [
       { codename: 'extra', url: site.url('extra'), pkey: key, priority: 10, allowPackages: ['editor'] },
     ],
   });
+}
+
+function build({ packages, key = site.url('key'), env = {} } = {}) {
   return runAction('actions/image-build', {
     cwd: folder,
     env,
-    with: { template, mirror: site.url('base'), 'mirror-key': key },
+    with: { template: templateOf({ packages, key }), mirror: site.url('base'), 'mirror-key': key },
   });
 }
 
@@ -102,4 +107,34 @@ it.each([
   ['a package that does not exist', () => ({ packages: ['nonesuch'] }), 'nonesuch'],
 ])('refuses %s', async (_, options, message) => {
   expect((await build(options())).errors).toEqual([expect.stringContaining(message)]);
+});
+
+describe('a user who is not root', () => {
+  const home = (cmd) => ({
+    'config/targets.yml': TARGETS,
+    'template.yml': readFileSync(templateOf({ cmd }), 'utf8'),
+    'os-image-composer.yml': `mirrors: {tern: {urls: ["${site.url('base')}"], keys: ["${site.url('key')}"]}}`,
+  });
+
+  it('builds through sudo, owns the output, and can clean up after it', async () => {
+    const user = await otherUser(home('true'));
+    const build = 'image-actions build --output-directory out --reuse-root template.yml';
+    expect(await user(`${build} || true`, { sudo: false })).toContain('as a user whose `sudo` needs no password');
+    expect(await user(build)).toContain('Built tern 1.0');
+    expect(await user('find out -printf "%u\\n" | sort -u; ls out/disk')).toBe('nobody\ntern-amd64-1.0-local.raw\n');
+    await user('image-actions cache clean --all');
+    expect(await user('find cache workspace ! -user nobody')).toBe('');
+  });
+
+  it.each(['TERM', 'KILL'])("ends root's part of the build with SIG%s", async (signal) => {
+    const user = await otherUser(home('for each in 1 2 3 4 5 6 7 8 9; do sleep 5.1985; done'));
+    const running = 'grep -qas "^sleep.5.1985" /proc/[0-9]*/cmdline';
+    const leftovers = 'find out workspace/*/chrootbuild -mindepth 1 -maxdepth 1';
+    const said = await user(`mkdir out; image-actions build --output-directory out template.yml </dev/null >log 2>&1 &
+      until ${running}; do kill -0 $!; sleep 0.1; done
+      kill -${signal} $!
+      for each in $(seq 300); do [ -n "$(${leftovers})" ] || break; sleep 0.1; done
+      echo "left: [$(${leftovers}; ! ${running} || echo sleep)]"`);
+    expect(said).toContain('left: []');
+  });
 });

@@ -7,6 +7,7 @@ import { startCeph } from '../support/ceph.ts';
 import { bootDisk } from '../support/disks.ts';
 import { runWorkflow } from '../support/driver/index.ts';
 import { sandboxForTest, scratchFolder, serveFile, writeFile } from '../support/fixtures.ts';
+import { AS_ROOT } from '../support/other-user.ts';
 import { shell } from '../support/real-disks.ts';
 import { oracleSettings, pick } from '../support/repository.ts';
 import { realTools } from '../support/rpm-release/real-tools.ts';
@@ -372,10 +373,9 @@ describe('a build that does not finish', () => {
     const [precious, inside] = [scratchFolder({ file: 'kept' }), join(work, ID, 'chrootbuild/stale/dev')];
     mkdirSync(inside, { recursive: true });
     const clean = `${process.execPath} ${repositoryRoot}/dist/cli.js cache clean --workspace --work-dir ${work}`;
-    const unshare = process.getuid() === 0 ? 'unshare' : 'sudo unshare';
-    expect(await run(`${unshare} --mount sh -c 'mount --bind ${precious} ${inside}; ${clean}' 2>&1 || true`)).toContain(
-      'something is mounted at',
-    );
+    expect(
+      await run(`${AS_ROOT} unshare --mount sh -c 'mount --bind ${precious} ${inside}; ${clean}' 2>&1 || true`),
+    ).toContain('something is mounted at');
     expect(await run(clean)).toContain('Removed 2 folders');
     expect([readdirSync(precious), readdirSync(join(work, ID))]).toEqual([['file'], []]);
   });
