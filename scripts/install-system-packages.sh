@@ -6,7 +6,7 @@ wanted=(
   radosgw ceph-mon ceph-osd python3-boto3 python3-yaml qemu-utils openssl shellcheck curl
   rpm createrepo-c python3-createrepo-c gnupg podman runc mmdebstrap xz-utils zstd
   fdisk dosfstools mtools e2fsprogs xfsprogs btrfs-progs squashfs-tools xorriso cryptsetup-bin lvm2 binutils
-  sbsigntool systemd-boot-efi qemu-system-x86 ovmf dnf cpio bzip2 busybox-static apt-utils
+  sbsigntool systemd-boot-efi qemu-system-x86 ovmf qemu-system-arm qemu-efi-aarch64 dnf cpio bzip2 busybox-static apt-utils
   git docker-registry skopeo gstreamer1.0-tools gstreamer1.0-plugins-base lshw dmidecode zsh fish sudo
   "$@"
 )
