@@ -4,6 +4,7 @@ import { decodeText } from '../io/text.ts';
 import { count, formatBytes, GIB, KIB, MIB } from '../io/units.ts';
 import { Damage, surviving } from './damage.ts';
 import { describeBinary } from './efi/binary.ts';
+import { withKindsOfCopies } from './efi/kind.ts';
 import { lean } from './fields.ts';
 import type { FatVolume } from './filesystems/fat.ts';
 import type { FolderEntry } from './filesystems/fat-folders.ts';
@@ -89,7 +90,7 @@ export async function readBootFiles(
   const fields = {
     hasShim: efiBinaries.some(({ kind }) => kind === 'shim'),
     hasUki: efiBinaries.some(({ kind, path }) => kind === 'uki' || /^efi\/linux\//i.test(path)),
-    efiBinaries,
+    efiBinaries: withKindsOfCopies(efiBinaries),
     files,
     filesRead: !binariesOnly && damage.length === 0,
   };

@@ -44,6 +44,13 @@ describe('a FAT partition', () => {
     expect(hashes(filesOf(report))).toEqual(expected('empty', 'tools/shell.efi', 'vmlinuz-6.1.0-a-very-long-näme'));
   });
 
+  it('gives a program that shows no kind that of its copy under a telling name', async () => {
+    const bare = (seed) => efiProgram({ sections: { '.text': noise(600, seed) } });
+    const copies = { [DEFAULT]: bare('a'), 'EFI/other.efi': bare('b'), 'EFI/systemd/systemd-bootx64.efi': bare('a') };
+    const kinds = binariesOf(await inspect(bootDisk(copies))).map(({ kind }) => kind);
+    expect(kinds).toEqual(['systemd-boot', 'unknown', 'systemd-boot']);
+  });
+
   it('is left unread when it is neither an ESP nor has an EFI folder', async () => {
     const asData = (content) =>
       inspect(bootDisk(content, { edit: ([esp]) => [{ ...esp, type: GPT_TYPES['basic-data'] }] }));

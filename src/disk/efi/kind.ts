@@ -1,4 +1,4 @@
-import type { BinaryKind } from '../report.ts';
+import type { BinaryKind, EfiBinary } from '../report.ts';
 
 export interface Evidence {
   path: string;
@@ -51,4 +51,13 @@ export function isDefaultLoader(path: string): boolean {
 /** Whether a boot can pass through it. */
 export function isLoader({ kind, path }: { kind?: BinaryKind; path: string }): boolean {
   return isDefaultLoader(path) || (kind !== undefined && kind !== 'unknown' && kind !== 'mok-manager');
+}
+
+/** Debian's systemd-boot for Arm has no telling section, so at the default path only its copy says what it is. */
+export function withKindsOfCopies(binaries: readonly EfiBinary[]): EfiBinary[] {
+  const known = binaries.filter(({ kind }) => kind !== 'unknown');
+  return binaries.map((binary) => {
+    const copy = binary.kind === 'unknown' && known.find(({ sha256 }) => sha256 === binary.sha256);
+    return copy ? { ...binary, kind: copy.kind } : binary;
+  });
 }
