@@ -72,7 +72,7 @@ export async function readText(path: string, { verbatim = false, largest = LARGE
   return decodeText(bytes);
 }
 
-/** The same decoding for a stream of any length, in blocks of whole lines in UTF-8. */
+/** The same decoding for a stream of any length, in blocks of whole lines in UTF-8. It keeps no part of a chunk. */
 export async function* textBlocks(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Buffer, void> {
   let wide: InstanceType<typeof TextDecoder> | false | undefined;
   let rest: Buffer = Buffer.alloc(0);
@@ -88,7 +88,7 @@ export async function* textBlocks(chunks: AsyncIterable<Uint8Array>, name: strin
     const first = bytes.indexOf(10) + 1 || end;
     if (end > 0) yield decode(Buffer.concat([rest, bytes.subarray(0, first)]));
     if (end > first) yield decode(bytes.subarray(first, end));
-    rest = end > 0 ? bytes.subarray(end) : Buffer.concat([rest, bytes]);
+    rest = Buffer.concat(end > 0 ? [bytes.subarray(end)] : [rest, bytes]);
     if (rest.length > LONGEST_LINE) {
       throw new UserError(
         `\`${name}\` has a line of more than ${formatBytes(LONGEST_LINE)}. Check that it is the right file.`,

@@ -1,10 +1,9 @@
-import { createReadStream } from 'node:fs';
-import { decompress } from '../io/decompress.ts';
 import { fileError, UserError } from '../io/errors.ts';
+import { borrowedChunks } from '../io/file-chunks.ts';
 import { groupBy } from '../io/groups.ts';
 import type { Task } from '../io/task.ts';
 import { textBlocks } from '../io/text.ts';
-import { count, KIB } from '../io/units.ts';
+import { count } from '../io/units.ts';
 import { type Kind, type Origin, RecordReader } from './records.ts';
 import { Gatherer, labelOf, type Sampling, type Series } from './series.ts';
 
@@ -28,13 +27,10 @@ export async function readLog(task: Task, path: string, kinds: readonly Kind[], 
       throw new UserError(`\`${path}\` has more than ${MOST_SERIES} series. Give the log of one run.`);
     return gatherers.get(key) as Gatherer;
   });
-  const chunks = createReadStream(path, { highWaterMark: 512 * KIB, signal: task.signal });
   try {
-    for await (const block of textBlocks(decompress(chunks, path, Number.POSITIVE_INFINITY), path)) reader.read(block);
+    for await (const block of textBlocks(borrowedChunks(path, task.signal), path)) reader.read(block);
   } catch (error) {
     fileError(path)(error);
-  } finally {
-    chunks.destroy();
   }
 
   const wanted = [...gatherers.values()].filter(({ origin }) => kinds.includes(origin.kind));

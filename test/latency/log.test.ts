@@ -56,6 +56,21 @@ it.each([
   expect([series, warnings]).toEqual([(await read(LOG)).series, '']);
 });
 
+it.each([
+  ['as it is', (log) => log],
+  ['in UTF-16', (log) => Buffer.from(`\uFEFF${log}`, 'utf16le')],
+  ['in gzip', (log) => gzipSync(log, { level: 0 })],
+])('reads every record of a log that takes many reads, %s', async (_, save) => {
+  const { series, warnings } = await read(save(tracerLog(upTo(10_000))));
+  expect([series, warnings]).toMatchObject([
+    [
+      { count: 10_000, mean: 5001.5 },
+      { count: 10_000, mean: 5000.5 },
+    ],
+    '',
+  ]);
+});
+
 it('leaves out a record that is cut off, or that another thread wrote into, and says so', async () => {
   const cut = traced(element('infer', 123456, 21)).replace(/ max=.*\n/, '');
   const { series, warnings } = await read(`${LOG}${cut}${traced(element('infer', 7, 22))}${cut}`);

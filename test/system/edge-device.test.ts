@@ -1,11 +1,13 @@
+import { randomBytes } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { scratchFolder } from '../support/fixtures.ts';
+import { scratchFolder, writeFile } from '../support/fixtures.ts';
 import { fleetForTest } from '../support/fleet.ts';
 import { readJson, writeProgram } from '../support/node.ts';
 import { runAction } from '../support/runner/index.ts';
 import { tool } from '../support/system.ts';
+import { tracerLog } from '../support/tracer.ts';
 
 const measure = (inputs) => runAction('actions/latency-report', { with: inputs });
 
@@ -23,6 +25,24 @@ it('finds a delay of 10 ms in a real pipeline, at the element that has it', asyn
   expect(whole.min).toBeGreaterThanOrEqual(slow.min - 0.1);
   expect(whole.fps).toBeLessThan(100);
   expect(whole.trend.length).toBeGreaterThan(3);
+});
+
+it.each([
+  ['gzip', 'gz'],
+  ['zstd', 'zst'],
+  ['xz', 'xz'],
+])('reads every record of a long log that %s packed', async (program, suffix) => {
+  // Noise keeps the packed file larger than a few reads.
+  const noise = () => `${randomBytes(96).toString('base64')}\n`;
+  const frames = Array.from({ length: 10_000 }, (_, index) => index + 1);
+  const log = writeFile('tracer.log', tracerLog(frames).replace(/(?<=\n)/g, noise));
+  await tool(program, ['-1', log]);
+  const { code, outputs } = await measure({ log: `${log}.${suffix}` });
+  expect(code).toBe(0);
+  expect(readJson(outputs.report).series.map(({ count, mean }) => [count, mean])).toEqual([
+    [10_000, 5001.5],
+    [10_000, 5000.5],
+  ]);
 });
 
 it('stops a live source, and fails with a pipeline that GStreamer refuses or that has no frames', async () => {
