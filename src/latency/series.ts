@@ -1,3 +1,4 @@
+import quickselect from 'quickselect';
 import type { Origin, Receiver, Window } from './records.ts';
 
 export const STATISTICS = ['mean', 'min', 'max', 'p50', 'p95', 'p99'] as const;
@@ -23,6 +24,19 @@ export interface Sampling {
 
 /** The tracer's own precision. */
 const rounded = (value: number): number => Math.round(value * 1e6) / 1e6;
+
+/** By nearest rank. Reorders `samples`, in a fraction of the time that sorting them takes. */
+function ranksOf(samples: Float64Array): Record<Exclude<Statistic, 'mean'>, number> {
+  let settled = 0;
+  const [min, p50, p95, p99, max] = [0, 50, 95, 99, 100].map((percent) => {
+    const index = Math.max(0, Math.ceil((percent * samples.length) / 100) - 1);
+    // The library only indexes the array, though its types ask for a plain one.
+    quickselect(samples as unknown as number[], index, settled);
+    settled = index;
+    return samples[index];
+  }) as [number, number, number, number, number];
+  return { min, max, p50, p95, p99 };
+}
 
 /** Frames, and the time they took. */
 type Pace = [frames: number, ms: number];
@@ -127,19 +141,13 @@ export class Gatherer implements Receiver {
   finish(instance: number): Series | undefined {
     const count = this.#count;
     if (count === 0) return undefined;
-    const sorted = this.#samples.subarray(0, count).sort();
-    const rank = (percent: number): number => sorted[Math.max(0, Math.ceil((percent * count) / 100) - 1)] as number;
     const [frames, ms] = this.#paceSoFar();
     return {
       ...this.origin,
       instance,
       count,
       mean: rounded(this.#sum / count),
-      min: rank(0),
-      max: rank(100),
-      p50: rank(50),
-      p95: rank(95),
-      p99: rank(99),
+      ...ranksOf(this.#samples.subarray(0, count)),
       fps: ms > 0 ? rounded((frames / ms) * 1000) : undefined,
       dropped: this.dropped,
       restarts: this.#restarts,

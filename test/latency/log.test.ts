@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { textBlocks } from '../../src/io/text.ts';
 import { RecordReader } from '../../src/latency/records.ts';
+import { Gatherer } from '../../src/latency/series.ts';
 import { writeFile } from '../support/fixtures.ts';
 import { perform } from '../support/in-process.ts';
 import { readJson } from '../support/node.ts';
@@ -34,6 +35,19 @@ it('gives nearest-rank figures of the frames, and not the running ones of the tr
     },
     { kind: 'element', name: 'infer', count: 20, mean: 10.5, min: 1, max: 20, p50: 10, p95: 19, p99: 20, fps: 25 },
   ]);
+});
+
+it('finds the ranks that sorting finds, among values that repeat too', () => {
+  const values = fc.array(fc.nat(300), { minLength: 1, maxLength: 1500, size: 'max' });
+  const ranksAgree = (latencies) => {
+    const gatherer = new Gatherer({}, { warmUp: 0, interval: 1000 });
+    for (const [index, latency] of latencies.entries()) gatherer.frame(latency, index, index + 1, 25);
+    const { min, p50, p95, p99, max } = gatherer.finish(1);
+    const sorted = latencies.toSorted((a, b) => a - b);
+    const reaching = (percent) => sorted.find((_, index) => (index + 1) * 100 >= percent * sorted.length);
+    expect([min, p50, p95, p99, max]).toEqual([0, 50, 95, 99, 100].map(reaching));
+  };
+  fc.assert(fc.property(values, ranksAgree), { seed: 1, numRuns: 50 });
 });
 
 it.each([
