@@ -1,9 +1,7 @@
 import { noise } from '../fixtures.ts';
-import { add, change, drop } from './index.ts';
-import { KEY_PATH, REPO_FILE, releasePackage, rpm } from './packages.ts';
+import { add, change, drop, editRepoFile } from './index.ts';
+import { KEY_PATH, releasePackage, rpm } from './packages.ts';
 
-const editRepoFile = (from, to) =>
-  change('almalinux-repos', ({ files }) => ({ files: { [REPO_FILE]: files[REPO_FILE].replace(from, to) } }));
 const otherBytes = (name) => change(name, { files: { '/usr/share/other': 'rebuilt' } });
 const DVD = 'AlmaLinux-10.1-s390x-dvd.iso';
 

@@ -4,7 +4,7 @@ import { parse, stringify } from 'yaml';
 import { once } from '../../../src/io/once.ts';
 import { digest, noise } from '../fixtures.ts';
 import { repositoryRoot } from '../runner/index.ts';
-import { ARCHES, fileNameOf, packagesOf, reposOf } from './packages.ts';
+import { ARCHES, fileNameOf, packagesOf, REPO_FILE, reposOf } from './packages.ts';
 import { startSite } from './site.ts';
 
 const KINDS = ['dvd', 'boot', 'minimal'];
@@ -143,3 +143,5 @@ export const add =
 export const drop = (name) => (specs) => specs.filter((spec) => spec.name !== name);
 export const change = (name, edit) => (specs) =>
   specs.map((spec) => (spec.name === name ? { ...spec, ...(typeof edit === 'function' ? edit(spec) : edit) } : spec));
+export const editRepoFile = (from, to) =>
+  change('almalinux-repos', ({ files }) => ({ files: { [REPO_FILE]: files[REPO_FILE].replace(from, to) } }));
