@@ -22,7 +22,8 @@ export interface Parent {
 /** Joins continued lines, and leaves out comments and the text of here-documents. */
 function* instructionsOf(text: string): Generator<{ line: number; words: string[] }> {
   const joiner = /^(?:#\s*\w+\s*=.*\n)*?#\s*escape\s*=\s*(`)/i.exec(text)?.[1] ?? '\\';
-  const lines = text.split('\n').map((line) => line.trim());
+  const indented = text.split('\n').map((line) => line.trimEnd());
+  const lines = indented.map((line) => line.trimStart());
   const lastAt = new Map(lines.map((line, index) => [line, index]));
   for (let index = 0; index < lines.length; index++) {
     const line = index + 1;
@@ -33,8 +34,10 @@ function* instructionsOf(text: string): Generator<{ line: number; words: string[
         if (whole) continue;
         break;
       }
-      whole += piece.endsWith(joiner) ? `${piece.slice(0, -1)} ` : piece;
+      // Nothing is put between the lines, so a long digest can go on in the next.
+      whole += indented[index];
       if (!piece.endsWith(joiner)) break;
+      whole = whole.slice(0, -1);
     }
     if (whole) yield { line, words: whole.trim().split(/\s+/) };
     for (const [, end = ''] of whole.matchAll(/(?<!<)<<-?["']?([A-Za-z_][\w.-]*)/g))

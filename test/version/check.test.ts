@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { repositoryOf } from '../../src/version/checkout.ts';
 import { parentsOf } from '../../src/version/dockerfiles.ts';
 import { scratchFolder } from '../support/fixtures.ts';
 import { GIT_ENV, git, gitRepository, serveRefs } from '../support/git.ts';
@@ -60,6 +61,27 @@ describe('a version', () => {
     );
   });
 
+  it('is taken when one of its two tags is at another commit', async () => {
+    const root = gitRepository({ VERSION: '1.0.0' }, ['v1.0.0']);
+    git(root, 'tag', '1.0.0');
+    const commit = git(root, 'rev-parse', '--short=8', 'v1.0.0^{commit}');
+    expect((await check(root)).error).toContain(`\`v1.0.0\` is at the commit ${commit}.`);
+  });
+
+  it('follows the tags of its own prefix, newest first', async () => {
+    const tags = ['app/1.0.0', 'app/1.0.1', 'app/2.0.0', 'web/7.0.0'];
+    expect((await checkFiles({ VERSION: '7.0.1' }, tags, { prefix: 'app/' })).error).toContain(
+      'Accepted would be `3.0.0`, `2.1.0`, `2.0.1`, `1.1.0`, `1.0.2`, also',
+    );
+  });
+
+  it.each(['1.0.0-dev', '1.0.0-rc1+build5'])('%s is no candidate, and a tag of it takes nothing', async (VERSION) => {
+    expect(await checkFiles({ VERSION }, [VERSION], { 'tag-candidates': true })).toMatchObject({
+      error: '',
+      outputs: { released: false },
+    });
+  });
+
   it('keeps to its support branch, also as the base of a pull request', async () => {
     const root = gitRepository({ VERSION: '1.2.0' }, ['1.0.0', '1.1.0']);
     expect((await check(root, {}, { ...GIT_ENV, GITHUB_BASE_REF: 'release-1.0' })).error).toMatch(
@@ -68,12 +90,16 @@ describe('a version', () => {
     git(root, 'checkout', '-b', 'release-1.1');
     expect((await check(root)).error).toContain('Accepted would be `1.1.1`');
     expect((await check(root, { branch: 'release-1.2' })).error).toBe('');
+    expect((await check(root, { branch: 'release-1.5' })).error).toContain('No version of 1.5 can follow');
   });
 
   const pom =
     '<project><parent><version>9.0.0</version></parent><dependencies><dependency><version>8.0.0</version></dependency></dependencies>';
   it.each([
     [{ 'package.json': '{"version": "1.1.0"}', 'Chart.yaml': 'version: 9.0.0' }],
+    [{ VERSION: '1.1.0\nthe first with Arm\n1.1.0' }],
+    [{ 'package.json': '{"//": "a", "//": "b", "version": "1.1.0", "scripts": {"version": "make"}}' }],
+    [{ 'pom.xml': `${pom}<version>\n  1.1.0\n</version></project>` }],
     [{ 'pom.xml': `${pom}<version>1.1.0</version></project>` }],
     [
       {
@@ -89,6 +115,10 @@ describe('a version', () => {
   it.each([
     [{}, {}, 'has none of `VERSION`'],
     [{ 'pom.xml': `${pom}</project>` }, {}, 'has no version of its own'],
+    [{ VERSION: '1.0.0\n1.0.1' }, {}, 'line 2 holds a second version, `1.0.1`'],
+    [{ VERSION: '# Ours\n1.0' }, {}, 'VERSION` line 2'],
+    [{ 'package.json': '{"version": "1.0.0",\n"version": "1.0.1"}' }, {}, 'line 2'],
+    [{ '.chartver.yaml': 'release: web' }, {}, 'names no chart that is there'],
     [{ 'package.json': '{' }, {}, 'is not valid JSON'],
     [{ VERSION: '1.0.0' }, { version: '1.0.1' }, 'is not the given version'],
     [{ VERSION: '1.0.0' }, { prefix: 'app' }, 'The input `prefix` must be'],
@@ -126,6 +156,31 @@ describe('a checkout that may lack tags', () => {
       '1.0.0',
       expect.stringContaining('is released already'),
     ]);
+  });
+
+  it('without a tag asks its remote, and does not pass when that is gone', async () => {
+    const source = gitRepository({ VERSION: '1.0.0' });
+    const folder = scratchFolder();
+    git(folder, 'clone', `file://${source}`, '.');
+    expect((await check(folder)).error).toBe('');
+    git(source, 'tag', '0.1.0');
+    expect((await check(folder)).summary).toContain('0.1.0');
+    git(folder, 'remote', 'set-url', 'origin', `${source}/gone`);
+    expect((await check(folder)).error).toContain('The tags are not known');
+  });
+
+  it('is not a whole clone with tags, which needs no remote', async () => {
+    const folder = clone();
+    git(folder, 'remote', 'set-url', 'origin', `${folder}/gone`);
+    expect((await check(folder)).error).toContain('is released already');
+  });
+
+  it.each([
+    ['git@hub.invalid:example/images.git', 'example/images'],
+    ['https://user@hub.invalid:8443/example/images/', 'example/images'],
+    ['https://other.invalid/example/images.git', undefined],
+  ])('with the remote %s is of the repository %s', (origin, name) => {
+    expect(repositoryOf({ origin }, 'https://hub.invalid')).toBe(name);
   });
 
   it("of another repository than the job's asks for the tags of that one", async () => {
@@ -168,11 +223,25 @@ describe('a Dockerfile', () => {
     ['FROM node:${TAG:-20.1}', 'pinned'],
     ['FROM gcr.io/distroless/static-debian12:nonroot', 'pinned'],
     ["FROM scratch\nRUN <<'END' python\nfrom os import path\nEND\nRUN echo \\\n from here", 'pinned'],
+    [`FROM node:20\\\n${DIGEST}`, 'pinned'],
+    ['FROM\\ \n\n  # why\n  node:20.1\\\n  AS build', 'pinned'],
+    ['# escape=`\nFROM `\n  node:20.1', 'pinned'],
     ['ARG BASE\nFROM $BASE', 'unknown'],
     ['ARG REGISTRY=\nFROM ${REGISTRY}ubuntu', 'floating'],
     ['FROM scratch\nRUN python3 - <<"END-PY"\nfrom os import path\nEND-PY', 'pinned'],
   ])('%j has one parent, which is %s', (text, state) => {
     expect(parentsOf(text).map((parent) => parent.state)).toEqual([state]);
+  });
+
+  it('takes no argument from inside a stage, and no shift for a here-document', () => {
+    const text = 'ARG TAG=latest\nFROM scratch\nARG TAG=1.0\nRUN echo $((1<<BITS))\nFROM node:$TAG';
+    expect(parentsOf(text).at(-1)).toEqual({ line: 5, image: 'node:latest', state: 'floating' });
+  });
+
+  it('lets a release pass with a pinned parent, and warns of one that it cannot know', async () => {
+    const Dockerfile = 'ARG BASE\nFROM ubuntu:22.04\nFROM $BASE';
+    const { error, warnings } = await checkFiles({ Dockerfile, VERSION: '1.0.0' });
+    expect([error, warnings]).toEqual(['', expect.stringMatching(/^[^\n]*line 3: the parent `\$BASE`[^\n]*$/)]);
   });
 
   it('stops a release at its line, and no other version', async () => {
