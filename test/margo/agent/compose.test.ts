@@ -118,6 +118,10 @@ it('takes no unsigned archive where a key is pinned, and none over plain HTTP', 
   );
   fleet.want({ packageLocation: 'http://archive.invalid/app' });
   expect((await fleet.sync()).error).toContain('is not an https URL');
+  fleet.want({ packageLocation: 'file:///app' });
+  expect((await fleet.sync()).error).toContain('`packageLocation` must be an https URL');
+  fleet.want({ packageLocation: 'app', keyLocation: 'app' });
+  expect((await fleet.sync()).error).toContain('holds no OpenPGP public key');
 });
 
 it.each([
@@ -135,6 +139,7 @@ it.each([
 
 it.each([
   [tarball({ 'a/compose.yaml': 'x', 'b/x': 'x' }), 'has no `compose.yaml`'],
+  [tarball(Object.fromEntries(Array.from({ length: 10_001 }, (_, index) => [index, '']))), 'more than 10000 entries'],
   [ARCHIVE.subarray(0, 40), 'is not a tar file'],
   ['<html>Sign in</html>', 'is not a tar file'],
 ])('refuses what is no Compose archive (%#)', async (app, message) => {

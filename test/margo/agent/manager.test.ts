@@ -32,6 +32,8 @@ it.each([
     'other content as version 2',
   ],
   ['no list', 'getDesiredState', () => '{"manifestVersion":3,"deployments":null}', '`deployments` is missing'],
+  ['a version of 65 bits', 'getDesiredState', (body) => body.replace(':3,', `:${2n ** 64n},`), 'at most 64 bits'],
+  ['a deployment twice', 'getDesiredState', (body) => body.replace(/\[(.*)\]/, '[$1,$1]'), 'lists a deployment twice'],
   ['another algorithm', 'getDesiredState', (body) => body.replace('"sha256:', '"md5:'), 'must be `sha256:`'],
   ['a URL elsewhere', 'getDesiredState', (body) => body.replace('"/api', '"https://127.0.0.1:1/api'), 'must be a path'],
   ['a path for an id', 'getDesiredState', (body) => body.replace('"d"', '"../d"'), 'must be letters'],
@@ -67,7 +69,7 @@ it('tells versions of 64 bits apart, and takes the digest after decoding', async
 });
 
 it('fetches a document again that was damaged on the device', async () => {
-  const fleet = await deviceWith(V1);
+  const fleet = await deviceWith({ ...V1, e: deployment('e', [chart('x')]) });
   const versions = join(fleet.directory, 'versions');
   writeFileSync(join(versions, readdirSync(versions)[0], 'deployment.yaml'), '');
   expect([(await fleet.sync()).error, fleet.takeCalls()]).toEqual(['', []]);
@@ -195,4 +197,62 @@ it("never lets a deployment's status overtake an earlier one", async () => {
   await fleet.sync();
   await fleet.sync();
   expect(fleet.takeStatuses()).toEqual(['pending: pending', 'installing: installing', 'installed: installed']);
+});
+
+it('fails at the end of its polling if the last round failed', async () => {
+  const fleet = await deviceWith(V1);
+  const task = taskAt(9, 0, () => writeFileSync(join(fleet.directory, 'state.json'), '{'));
+  expect((await fleet.sync({ 'poll-interval': 1, duration: '3m' }, task)).error).toContain('is cut off');
+});
+
+it('polls no faster for reporting often', async () => {
+  const fleet = await deviceWith(V1);
+  await fleet.sync({ 'poll-interval': 10, 'report-interval': 2, duration: '15m' }, taskAt(9, 0));
+  const calls = (name) => fleet.requests.filter(({ operation }) => operation === name).length;
+  expect([calls('getDesiredState'), calls('postStatus')]).toEqual([2, 8]);
+});
+
+it('takes the same version in another order, and fetches no document that it has', async () => {
+  const both = { ...V1, e: deployment('e', [chart('x')]) };
+  const fleet = await deviceWith(both);
+  fleet.manager.desire({ e: both.e, d: both.d });
+  fleet.manager.manifestVersion--;
+  expect([(await fleet.sync()).error, fleet.requests]).toMatchObject([
+    '',
+    [{ operation: 'getDesiredState', status: 200 }],
+  ]);
+});
+
+it('keeps a thousand statuses through an outage, and among them the latest of each deployment', async () => {
+  const fleet = await deviceWith(V1);
+  const waiting = (deploymentId, index) => ({
+    deploymentId,
+    status: { state: 'failed', error: { code: String(index), message: '' } },
+    components: [],
+  });
+  const outbox = Array.from({ length: 1000 }, (_, index) => waiting(index === 0 ? 'gone' : 'd', index));
+  writeFileSync(join(fleet.directory, 'state.json'), JSON.stringify({ ...fleet.state(), outbox }));
+  fleet.manager.desire(V2);
+  fleet.faults.add({ match: 'postStatus', times: 99, effect: 'reset' });
+  await fleet.sync();
+  const kept = fleet.state().outbox.map(({ status }) => status.error?.code ?? status.state);
+  expect([kept.length, kept.slice(0, 2), kept.at(-1)]).toEqual([1000, ['0', '4'], 'installed']);
+});
+
+it('adds no repeated status to those that wait', async () => {
+  const fleet = await deviceWith(V1);
+  fleet.faults.add({ match: 'postStatus', times: 99, effect: 'reset' });
+  await fleet.sync({ 'poll-interval': 1, 'report-interval': 1, duration: '3m' }, taskAt(9, 0));
+  expect(fleet.state().outbox).toHaveLength(1);
+});
+
+it("keeps each deployment's latest status when all are refused", async () => {
+  const fleet = await deviceWith();
+  fleet.manager.desire({ ...V1, e: deployment('e', [chart('x')]) });
+  fleet.faults.add({ match: 'postStatus', times: 99, effect: { status: 422 } });
+  await fleet.sync();
+  expect(fleet.state().outbox.map(({ deploymentId, status }) => `${deploymentId} ${status.state}`)).toEqual([
+    'd installed',
+    'e installed',
+  ]);
 });

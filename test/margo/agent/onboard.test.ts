@@ -175,3 +175,36 @@ it('does not use a connection under another trust than it was made with', async 
   await fleet.onboard();
   expect((await fleet.sync({ 'ca-certificate': issue('other').certificate })).error).toContain('no trusted connection');
 });
+
+it('moves to another fleet manager or id only on request', async () => {
+  const [fleet, other] = await Promise.all([fleetForTest(), fleetForTest()]);
+  const id = (await fleet.onboard()).outputs['client-id'];
+  const elsewhere = { url: other.env.MARGO_URL, 'ca-certificate': other.env.MARGO_CA_CERTIFICATE };
+  expect((await fleet.onboard(elsewhere)).error).toContain(`onboarded to \`${fleet.env.MARGO_URL}\``);
+  expect((await fleet.onboard({ 'client-id': 'another' })).error).toContain(`onboarded as \`${id}\``);
+  expect([other.requests, (await fleet.onboard({ 'client-id': id }, undefined, NO_CA)).error]).toEqual([[], '']);
+});
+
+it('keeps its authority when the fleet manager cannot prove itself under a new one', async () => {
+  const fleet = await fleetForTest();
+  await fleet.onboard();
+  const before = fleet.state();
+  const { error } = await fleet.onboard({ 'ca-certificate': issue('other').certificate });
+  expect([error, fleet.state()]).toEqual([expect.stringContaining('no trusted connection'), before]);
+});
+
+it.each([
+  [401, 'It does not accept the signature'],
+  [403, 'It does not trust this device'],
+  [404, 'that the device is still onboarded'],
+  [415, 'Check that it speaks the signed API'],
+])('names the remedy for a %i', async (status, remedy) => {
+  const fleet = await fleetForTest();
+  fleet.faults.add({ match: 'onboard', effect: { status } });
+  expect((await fleet.onboard()).error).toContain(remedy);
+});
+
+it('refuses an algorithm that the key cannot sign with', async () => {
+  const fleet = await fleetForTest();
+  expect((await fleet.onboard({ algorithm: 'rsa-pss-sha256' })).error).toContain('cannot sign with `rsa-pss-sha256`');
+});

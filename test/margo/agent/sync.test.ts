@@ -8,6 +8,19 @@ import { testTask } from '../../support/task.ts';
 const V1 = { d: deployment('d', [chart('a'), chart('b')]) };
 const V2 = { d: deployment('d', [chart('a', '2'), chart('b', '2')]) };
 
+/** Cancels a run while it applies the component `b`. */
+async function interrupt(fleet) {
+  fleet.hook('case "$call" in */b.tgz*) touch hanging; sleep 60;; esac');
+  const task = testTask();
+  const running = fleet.sync({}, task);
+  await vi.waitUntil(() => existsSync(join(fleet.tools, 'hanging')), 20_000);
+  expect((await fleet.sync()).error).toContain('Another run is using');
+  task.cancel();
+  expect((await running).error).toBe('cancelled');
+  fleet.hook('');
+  fleet.takeCalls();
+}
+
 it('installs components in order with their values, wait and timeout, and reports each step', async () => {
   const fleet = await deviceWith();
   const parameters = { site: { value: 'north', targets: [{ pointer: 'plant.site', components: ['a'] }] } };
@@ -154,15 +167,7 @@ it.each([
 ])('after a cancellation, %s', async (_, next, steps) => {
   const fleet = await deviceWith(V1);
   fleet.manager.desire(V2);
-  fleet.hook('case "$call" in */b.tgz*) touch hanging; sleep 60;; esac');
-  const task = testTask();
-  const running = fleet.sync({}, task);
-  await vi.waitUntil(() => existsSync(join(fleet.tools, 'hanging')), 20_000);
-  expect((await fleet.sync()).error).toContain('Another run is using');
-  task.cancel();
-  expect((await running).error).toBe('cancelled');
-  fleet.hook('');
-  fleet.takeCalls();
+  await interrupt(fleet);
   fleet.manager.desire(next);
   expect((await fleet.sync()).error).toBe('');
   expect(fleet.takeSteps()).toEqual([...steps, 'status b', 'rollback b', steps[1]]);
@@ -257,4 +262,67 @@ it("does not free a release that somebody else's Helm is working on", async () =
   fleet.manager.desire(V2);
   expect((await fleet.sync()).error).toContain('another operation');
   expect(fleet.takeSteps().filter((step) => !step.startsWith('upgrade'))).toEqual([]);
+});
+
+it('holds a first installation for approval too, under one code while other deployments come and go', async () => {
+  const fleet = await deviceWith();
+  const sync = (approve) => fleet.sync({ 'require-approval': true, approve });
+  fleet.manager.desire(V1);
+  const [code] = (await sync()).outputs.pending;
+  fleet.manager.desire({ e: deployment('e', [chart('x')]), ...V1 });
+  expect([(await sync()).outputs.pending[1], fleet.takeCalls()]).toEqual([code, []]);
+  await sync(code);
+  expect(fleet.takeSteps()).toEqual(['upgrade a 1', 'upgrade b 1']);
+  // What never ran needs no approval to go.
+  fleet.manager.desire(V1);
+  expect([(await sync()).outputs.pending, fleet.state().deployments.map(({ id }) => id)]).toEqual([[], ['d']]);
+});
+
+it('counts the attempts of each version by itself, and never gives a removal up', async () => {
+  const fleet = await deviceWith(V1);
+  const sync = () => fleet.sync({ 'apply-attempts': 2 });
+  fleet.failOn('*--version=[23]*|*uninstall*');
+  for (const next of [V2, { d: deployment('d', [chart('a', '3'), chart('b')]) }, {}]) {
+    fleet.manager.desire(next);
+    await sync();
+    fleet.takeCalls();
+    await sync();
+    expect(fleet.takeCalls()).not.toEqual([]);
+  }
+  await sync();
+  expect(fleet.takeSteps()).toEqual(['uninstall b']);
+});
+
+it('says "rolled back" only when the good version is in place again', async () => {
+  const fleet = await deviceWith(V1);
+  fleet.manager.desire({ ...V2, e: deployment('e', [chart('x', '2')]) });
+  fleet.failOn('*upgrade*');
+  expect((await fleet.sync()).summary).toContain('2 failed');
+});
+
+it('tells in a dry run what waits, is given up or is invalid, and leaves every file and status as it is', async () => {
+  const fleet = await deviceWith(V1);
+  fleet.manager.desire(V2);
+  fleet.failOn('*--version=2*');
+  fleet.faults.add({ match: 'postStatus', times: 99, effect: 'reset' });
+  await fleet.sync();
+  fleet.faults.clear();
+  fleet.takeWrites();
+  const onDisk = () => [readdirSync(fleet.directory, { recursive: true }), fleet.state()];
+  const before = onDisk();
+  fleet.manager.desire({ ...V2, e: deployment('e', [chart('x')]), f: 'a: [' });
+  const { problems, outputs } = await fleet.sync({ 'dry-run': true, 'apply-attempts': 1, 'require-approval': true });
+  expect(problems).toEqual([
+    expect.stringMatching(/it broke.*given up after 1 attempt/),
+    expect.stringContaining('not valid YAML'),
+  ]);
+  expect([outputs.pending.length, fleet.takeWrites(), onDisk()]).toEqual([1, [], before]);
+});
+
+it('finishes an interrupted update with the charts that it has, while none can be fetched', async () => {
+  const fleet = await deviceWith(V1);
+  fleet.manager.desire(V2);
+  await interrupt(fleet);
+  writeFile('offline', '', fleet.tools);
+  expect((await fleet.sync()).error).toBe('');
 });
