@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { createMessage, generateKey, sign } from 'openpgp';
 import { expect, it } from 'vitest';
@@ -162,6 +162,17 @@ it('does not write through a link that a container has left', async () => {
   fleet.want({ packageLocation: 'two' });
   expect((await fleet.sync()).error).toContain('cannot be unpacked');
   expect([readdirSync(join(outside, 'in')), readFileSync(join(outside, 'note'), 'utf8')]).toEqual([[], 'mine']);
+});
+
+it('does not delete through such a link either', async () => {
+  const fleet = await composeDevice({ one: tarball({ 'compose.yaml': 'one', 'data/db': 'seed' }), two: ARCHIVE });
+  const outside = scratchFolder({ db: 'seed' });
+  fleet.want({ packageLocation: 'one' });
+  await fleet.sync();
+  rmSync(fleet.project('data'), { recursive: true });
+  symlinkSync(outside, fleet.project('data'));
+  fleet.want({ packageLocation: 'two' });
+  expect([(await fleet.sync()).error, readdirSync(outside)]).toEqual(['', ['db']]);
 });
 
 it('keeps a file that is no longer shipped, if it was changed', async () => {
