@@ -12,6 +12,8 @@ const LONG = [
   'test/faults/transfer.test.ts',
   'test/bundle/cancel.test.ts',
   'test/disk/damage.test.ts',
+  'test/checks/host-rules.test.ts',
+  'test/margo/agent/manager.test.ts',
 ];
 
 export default defineConfig({

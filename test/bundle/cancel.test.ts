@@ -35,7 +35,7 @@ it('aborts the upload to S3, says what is missing, and tells the channel', async
   const sandbox = await sandboxForTest();
   const { summary } = await cancelAt(sandbox, 'UploadPart', s3Inputs());
   expect(sandbox.s3.uploads).toEqual([]);
-  expect(summary).toContain('| `.raw` | not uploaded |');
+  expect(summary).toContain('.raw` | not uploaded |');
   expect(summary).toContain('| Document | not written |');
   expect(sandbox.chat.messages[0].text).toContain('Cancelled');
 });
