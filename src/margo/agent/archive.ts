@@ -1,15 +1,15 @@
 import { createHash, type Hash } from 'node:crypto';
 import { posix } from 'node:path';
-import { list } from 'tar';
+import { Parser, type ReadEntry } from 'tar';
 import { displayUrl, follow } from '../../io/download.ts';
 import { messageOf, UserError, unless } from '../../io/errors.ts';
 import { httpUrl, isLoopback, readAll, request } from '../../io/http.ts';
 import { retry } from '../../io/retry.ts';
 import type { Task } from '../../io/task.ts';
-import { formatBytes, GIB, MIB } from '../../io/units.ts';
+import { formatBytes, MIB } from '../../io/units.ts';
+import { LARGEST_UNPACKED, readTar } from './tar.ts';
 
 const LARGEST_ARCHIVE = 128 * MIB;
-const LARGEST_UNPACKED = GIB;
 const MOST_ENTRIES = 10_000;
 const COMPOSE_FILES = ['compose.yaml', 'compose.yml', 'docker-compose.yaml', 'docker-compose.yml'];
 
@@ -72,36 +72,46 @@ export async function fetchArchive(
   return archive;
 }
 
+function faultOf({ path, type }: ReadEntry): string | undefined {
+  // The library skips a sparse file in GNU's format, and takes one in POSIX's for a plain file in this folder.
+  if (type === 'SparseFile' || /(^|\/)GNUSparseFile\.\d+\//.test(path))
+    return `has \`${path}\` as a sparse file. Pack it again without \`--sparse\`.`;
+  if (!['File', 'OldFile', 'Directory'].includes(type))
+    return `has \`${path}\`, which is neither a file nor a folder. Pack it again.`;
+  if (path.startsWith('/') || path.split('/').includes('..'))
+    return `has \`${path}\`, which leads out of its folder. Pack it again.`;
+  return undefined;
+}
+
 /** Refuses an archive with anything but files and folders inside itself, before any of it is unpacked. */
 export async function examineArchive(file: string, name: string): Promise<Contents> {
-  const refusal = (fault: string): UserError => new UserError(`The archive of \`${name}\` ${fault}. Pack it again.`);
+  const refusal = (fault: string): UserError => new UserError(`The archive of \`${name}\` ${fault}`);
+  const tooLarge = `has more than ${MOST_ENTRIES} entries or ${formatBytes(LARGEST_UNPACKED)}. Move its data into an image.`;
   const hashes = new Map<string, Hash>();
   let [entries, size] = [0, 0];
-  let fault: string | undefined;
-  await list({
-    file,
-    strict: true,
-    onReadEntry(entry) {
-      const { path, type, size: bytes } = entry;
-      size += bytes;
-      if (!['File', 'OldFile', 'Directory'].includes(type))
-        fault ??= `has \`${path}\`, which is neither a file nor a folder`;
-      if (path.startsWith('/') || path.split('/').includes('..'))
-        fault ??= `has \`${path}\`, which leads out of its folder`;
-      if (++entries > MOST_ENTRIES || size > LARGEST_UNPACKED)
-        fault ??= `has more than ${MOST_ENTRIES} entries or ${formatBytes(LARGEST_UNPACKED)}`;
-      if (fault || type === 'Directory') return;
+  const parser = new Parser({ strict: true });
+  const examine = (entry: ReadEntry): void => {
+    size += entry.size;
+    const fault = ++entries > MOST_ENTRIES || size > LARGEST_UNPACKED ? tooLarge : faultOf(entry);
+    if (fault) parser.abort(new UserError(`\`${name}\` ${fault}`));
+    else if (entry.type !== 'Directory') {
       const hash = createHash('sha256');
-      hashes.set(posix.normalize(path), hash);
+      hashes.set(posix.normalize(entry.path), hash);
       entry.on('data', (chunk) => hash.update(chunk));
-    },
-  }).catch((error: unknown) => Promise.reject(refusal(`is not a tar file, plain or with gzip (${messageOf(error)})`)));
-  if (fault) throw refusal(fault);
+    }
+    entry.resume();
+  };
+  parser.on('entry', examine).on('ignoredEntry', (entry: ReadEntry) => entry.type === 'SparseFile' && examine(entry));
+  await readTar(file, name, parser).catch((error: unknown) => {
+    // Each of these messages begins with the name.
+    if (error instanceof UserError) throw new UserError(`The archive of ${error.message}`);
+    throw refusal(`is not a tar file (${messageOf(error)}). Pack it again.`);
+  });
   const files = [...hashes.keys()];
   const top = `${files[0]?.split('/')[0]}/`;
   const prefix = files.every((path) => path.startsWith(top)) ? top : '';
   const composeFile = COMPOSE_FILES.find((each) => files.includes(prefix + each));
-  if (!composeFile) throw refusal('has no `compose.yaml` at its top');
+  if (!composeFile) throw refusal('has no `compose.yaml` at its top. Pack it again.');
   return {
     strip: prefix ? 1 : 0,
     composeFile,

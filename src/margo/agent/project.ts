@@ -1,6 +1,6 @@
 import { lstat, mkdir, readFile, rm } from 'node:fs/promises';
 import { join, posix } from 'node:path';
-import { extract } from 'tar';
+import { Unpack } from 'tar';
 import { z } from 'zod';
 import { fileError, messageOf, UserError } from '../../io/errors.ts';
 import { exists, staysInside, writeAtomically } from '../../io/files.ts';
@@ -8,6 +8,7 @@ import { unique } from '../../io/groups.ts';
 import { digestOf } from '../../io/hashing.ts';
 import { readStored, toJson } from '../../io/json.ts';
 import type { Contents } from './archive.ts';
+import { readTar } from './tar.ts';
 
 /** For each file that an archive has put there, the SHA-256 that it was shipped with. More than one after a kill. */
 const schema = z.object({ format: z.literal(1), files: z.array(z.tuple([z.string(), z.array(z.string())])) });
@@ -50,8 +51,7 @@ export async function updateProject(archive: string, { strip, files }: Contents,
   await mkdir(folder, { recursive: true }).catch(fileError(folder));
   for (const [path, digests] of surplus)
     if (await isAsShipped(folder, path, digests)) await rm(join(folder, path)).catch(fileError(join(folder, path)));
-  await extract({
-    file: archive,
+  const unpack = new Unpack({
     cwd: folder,
     strict: true,
     preserveOwner: false,
@@ -61,7 +61,8 @@ export async function updateProject(archive: string, { strip, files }: Contents,
       entry.mode = (entry.mode ?? 0o644) & 0o777;
       return entry.type === 'Directory' ? !['', '.', './'].includes(entry.path) : outdated.has(entry.path);
     },
-  }).catch((error: unknown) =>
+  });
+  await readTar(archive, archive, unpack).catch((error: unknown) =>
     Promise.reject(
       new UserError(`An archive cannot be unpacked into \`${folder}\`: ${messageOf(error)}. Check what is there.`),
     ),

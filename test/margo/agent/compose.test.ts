@@ -140,7 +140,7 @@ it.each([
 it.each([
   [tarball({ 'a/compose.yaml': 'x', 'b/x': 'x' }), 'has no `compose.yaml`'],
   [tarball(Object.fromEntries(Array.from({ length: 10_001 }, (_, index) => [index, '']))), 'more than 10000 entries'],
-  [ARCHIVE.subarray(0, 40), 'is not a tar file'],
+  [ARCHIVE.subarray(0, 40), 'is truncated or damaged'],
   ['<html>Sign in</html>', 'is not a tar file'],
 ])('refuses what is no Compose archive (%#)', async (app, message) => {
   const fleet = await composeDevice({ app });
