@@ -38,9 +38,10 @@ async function nameplate(machine: Machine, name: string, keyword: string, files:
   return (await section(machine, name, found.catch(fromFile))) ?? 'unknown';
 }
 
-async function interfaceTypes(): Promise<string[]> {
-  const names = await readdir('/sys/class/net').catch(() => []);
-  const physical = names.filter((name) => canAccess(`/sys/class/net/${name}/device`)).sort();
+/** Bridges, tunnels and the interfaces of containers have no device. */
+export async function interfaceTypes(folder = '/sys/class/net'): Promise<string[]> {
+  const names = await readdir(folder).catch(() => []);
+  const physical = names.filter((name) => canAccess(`${folder}/${name}/device`)).sort();
   return unique(
     physical.flatMap((name) => Object.entries(INTERFACES).find(([prefix]) => name.startsWith(prefix))?.[1] ?? []),
   );
