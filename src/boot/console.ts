@@ -13,7 +13,11 @@ const DEAD_ENDS: [RegExp, string][] = [
   [/\(initramfs\) |Dropping to a shell|Rebooting automatically due to panic|dracut:\/#/, 'The initrd gave up'],
   [/Freezing execution/, 'systemd froze'],
   [/grub rescue>|Minimal BASH-like line editing|you need to load the kernel first/, 'GRUB found nothing to start'],
-  [/Security Violation|failed to load Boot.*Access Denied/, 'Secure Boot refused the image'],
+  // The firmware also refuses its own shell, an `FvFile`, which it tries when the disk has no bootloader.
+  [
+    /(?<!FvFile\([\w-]+\): )(?:Security Violation|Access Denied(?<=failed to load Boot.*))/,
+    'Secure Boot refused the image',
+  ],
   [/UEFI Interactive Shell|No bootable option|No bootable device/, 'The firmware found nothing to boot'],
 ];
 

@@ -27,6 +27,15 @@ it.each([
   expect(verdictOn(text, expected)).toEqual(verdict);
 });
 
+it.each([
+  ['start Boot0002 "EFI Internal Shell" from Fv(7C)/FvFile(7C-04): Security Violation', 'The firmware found nothing'],
+  ['load Boot0002 "EFI Internal Shell" from Fv(7C)/FvFile(7C-04): Access Denied', 'The firmware found nothing'],
+  ['load Boot0001 "UEFI Misc Device" from PciRoot(0x0)/Pci(0x2,0x0): Security Violation', 'Secure Boot refused'],
+  ['load Boot0001 "UEFI Misc Device" from PciRoot(0x0)/Pci(0x2,0x0): Access Denied', 'Secure Boot refused'],
+])('blames Secure Boot only where it refuses the disk: %s', (line, reason) => {
+  expect(verdictOn(`BdsDxe: failed to ${line}\r\nBdsDxe: No bootable option`).reason).toContain(reason);
+});
+
 it('takes a panic before the prompt for a failure when both come at once', () => {
   expect(watchConsole(undefined)('Kernel panic - not syncing\ntern login: ').booted).toBe(false);
 });
