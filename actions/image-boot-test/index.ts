@@ -1,14 +1,14 @@
-import { constants } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { lastLines, readable } from '../../src/boot/console.ts';
+import { hasKvm } from '../../src/boot/kvm.ts';
 import { FIRMWARES, type Machine, toolsFor } from '../../src/boot/machine.ts';
 import { boot } from '../../src/boot/run.ts';
 import { inspectImage } from '../../src/disk/inspect.ts';
 import { binariesOf } from '../../src/disk/report.ts';
 import { refuse } from '../../src/io/errors.ts';
-import { canAccess, provideTools } from '../../src/io/host-tools.ts';
+import { provideTools } from '../../src/io/host-tools.ts';
 import { findFile } from '../../src/io/source.ts';
 import { formatDuration } from '../../src/io/units.ts';
 import { defineAction } from '../../src/runtime/action.ts';
@@ -23,7 +23,7 @@ export default defineAction({
   name: 'image-boot-test',
   description: 'Boot a disk image or an ISO in QEMU, and wait for a login prompt or other text on its serial console.',
   manual:
-    'The machine has no network, and the image is not changed. It uses KVM where that is open to it. A panic, an emergency shell, or firmware that finds nothing to boot fails the step at once. The kernel must write to the serial console. See [Building images](../../docs/building.md#the-boot-test).',
+    'The machine has no network, and the image is not changed. It uses KVM where that works, and emulation elsewhere. A panic, an emergency shell, or firmware that finds nothing to boot fails the step at once. The kernel must write to the serial console. See [Building images](../../docs/building.md#the-boot-test).',
   example: { image: 'build/disk.raw' },
   purpose: 'boot the image',
   inputs: {
@@ -50,7 +50,7 @@ export default defineAction({
         ? ['A BIOS is only for x86_64, and has no variables. Choose another `firmware`.']
         : [],
     );
-    const kvm = arch === HOST_ARCH && canAccess('/dev/kvm', constants.R_OK | constants.W_OK);
+    const kvm = arch === HOST_ARCH && hasKvm(arch);
     const machine: Machine = {
       ...{ arch, firmware, kvm, cpus: Math.min(2, availableParallelism()), memoryMib: inputs.memory },
       variables: firmwareVariables && resolve(firmwareVariables),
@@ -97,7 +97,7 @@ export default defineAction({
           facts('Machine', {
             Architecture: arch,
             Firmware: firmware,
-            Acceleration: kvm ? 'KVM' : 'none',
+            Acceleration: verdict.kvm ? 'KVM' : 'none',
             Memory: `${inputs.memory} MiB`,
           }),
         ],

@@ -1,9 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { boot } from '../../src/boot/run.ts';
+import { bootDisk } from '../support/disks.ts';
 import { IMAGE, MIB, noise, qcow2, scratchFolder, writeFile } from '../support/fixtures.ts';
 import { runCli } from '../support/runner/index.ts';
 import { tool } from '../support/system.ts';
+import { testTask } from '../support/task.ts';
 
 it('makes a sample image that qemu-img finds sound and reads back', async () => {
   const data = noise(3 * MIB, 'sample');
@@ -25,3 +28,15 @@ it.each([
   const { code, stdout } = await runCli(['oci-upload', '--sandbox', '--image', join(cwd, IMAGE), '--json']);
   expect([code, JSON.parse(stdout).error]).toEqual(refusal ? [1, expect.stringContaining(refusal)] : [0, undefined]);
 });
+
+it.each(['uefi', 'secure-boot'])(
+  "reaches the %s firmware's answer whether this machine's KVM works, fails or is absent",
+  async (firmware) => {
+    const task = testTask();
+    const image = writeFile('disk.raw', bootDisk({}));
+    const machine = { arch: 'x86_64', firmware, kvm: true, cpus: 1, memoryMib: 512, image, format: 'raw' };
+    const { reason, kvm } = await boot(task, process.env, machine, { timeoutMs: 180_000, onConsole() {} });
+    expect(reason).toBe('The firmware found nothing to boot');
+    expect(task.warnings).toEqual(kvm ? [] : [expect.stringContaining('starts again by emulation')]);
+  },
+);
