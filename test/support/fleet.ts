@@ -44,7 +44,7 @@ export function tarball(entries) {
 }
 
 /**
- * `helm` keeps each release's version in a file, and leaves it pending if it is killed. Any tool first runs the `hook`,
+ * `helm` keeps each release's version in a file, and leaves it pending if it is killed, or failed. Any tool first runs the `hook`,
  * a piece of shell that sees the command line as `$call`.
  */
 function writeTools(folder) {
@@ -60,10 +60,15 @@ case $1 in
   upgrade)
     [ -e "$4" ] || exit 1
     [ -e "pending/$3" ] && { echo 'Error: another operation (install/upgrade/rollback) is in progress' >&2; exit 1; }
-    touch "pending/$3"; (. ./hook); status=$?; rm "pending/$3"; [ $status = 0 ] || exit 1
+    touch "pending/$3"; (. ./hook); status=$?; rm "pending/$3"
+    [ $status = 0 ] || { touch "failed-$3"; exit 1; }
+    rm -f "failed-$3"
     echo "$call" | sed 's/.*--version=\\([^ ]*\\).*/\\1/' >"releases/$3";;
-  status) [ -e "releases/$2" ] && echo 'STATUS: pending-upgrade' || echo 'STATUS: pending-install';;
-  rollback) rm "pending/$2";;
+  status)
+    [ -e "releases/$2" ] && { state=pending-upgrade; revision=2; } || { state=pending-install; revision=1; }
+    [ -e "pending/$2" ] || { [ -e "failed-$2" ] && state=failed || state=deployed; }
+    printf 'STATUS: %s\\nREVISION: %s\\n' $state $revision;;
+  rollback) rm -f "pending/$2" "failed-$2"; . ./hook;;
   uninstall) . ./hook; rm "pending/$2" 2>/dev/null || rm "releases/$2" 2>/dev/null || { echo 'Error: uninstall: Release not loaded: release: not found' >&2; exit 1; }; rm -f "releases/$2";;
 esac`,
   );

@@ -97,6 +97,8 @@ it('rolls back what a failed update touched, goes on with the others, and gives 
     'upgrade new 1',
     'upgrade b 2',
     'upgrade a 1',
+    'status b',
+    'rollback b',
     'upgrade b 1',
     'uninstall new',
     'upgrade x 1',
@@ -109,7 +111,7 @@ it('rolls back what a failed update touched, goes on with the others, and gives 
 
   await fleet.sync({ 'apply-attempts': 2 });
   expect([fleet.takeSteps().length, fleet.takeStatuses().at(-1)]).toEqual([
-    6,
+    8,
     'failed: pending,pending,failed,pending',
   ]);
   expect((await fleet.sync({ 'apply-attempts': 2 })).error).toMatch(/it broke.*given up after 2 attempts/);
@@ -146,7 +148,16 @@ it('says when the rollback fails too, and makes it up later', async () => {
   fleet.hook('');
   fleet.takeCalls();
   expect((await fleet.sync({ 'apply-attempts': 1 })).error).toContain('The last good version is in place');
-  expect(fleet.takeSteps()).toEqual(['upgrade a 1']);
+  expect(fleet.takeSteps()).toEqual(['status a', 'rollback a', 'upgrade a 1']);
+});
+
+it("restores the good version, and warns of leftovers, where Helm's own rollback fails", async () => {
+  const fleet = await deviceWith(V1);
+  fleet.manager.desire(V2);
+  fleet.failOn('*--version=2*|*\\ rollback\\ *');
+  const { error, warnings } = await fleet.sync();
+  expect(error).toContain('The last good version is in place');
+  expect(warnings).toMatch(/may be left in the namespace `plant`.*it broke/);
 });
 
 it('tries a failed removal again, and forgets the deployment only then', async () => {
@@ -170,7 +181,7 @@ it.each([
   await interrupt(fleet);
   fleet.manager.desire(next);
   expect((await fleet.sync()).error).toBe('');
-  expect(fleet.takeSteps()).toEqual([...steps, 'status b', 'rollback b', steps[1]]);
+  expect(fleet.takeSteps()).toEqual([steps[0], 'status b', 'rollback b', steps[1]]);
 });
 
 it("runs the user's command without the device's key, and ends all of it at the timeout", async () => {
@@ -253,7 +264,10 @@ it('needs no second approval to try again, and puts right what is half done whil
   fleet.hook('');
   fleet.takeCalls();
   fleet.manager.desire({ d: deployment('d', [chart('a', '3')]) });
-  expect([(await sync()).outputs.pending.length, fleet.takeSteps()]).toEqual([1, ['upgrade a 1']]);
+  expect([(await sync()).outputs.pending.length, fleet.takeSteps()]).toEqual([
+    1,
+    ['status a', 'rollback a', 'upgrade a 1'],
+  ]);
 });
 
 it("does not free a release that somebody else's Helm is working on", async () => {

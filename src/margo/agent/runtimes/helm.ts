@@ -41,11 +41,26 @@ export function helm(workplace: Workplace): Runtime {
     await rm(markOf(unit), { force: true });
   }
 
-  /** A Helm that was killed leaves its release pending, and every later one then refuses it. */
-  async function free(task: Task, unit: Unit): Promise<void> {
-    task.log.info(`Freeing the release \`${unit.release}\`, which an interrupted run left pending.`);
-    const first = /^STATUS: pending-install$/m.test(await run(task, unit, 'status', unit.release));
-    await run(task, unit, first ? 'uninstall' : 'rollback', unit.release);
+  /**
+   * A Helm that was killed leaves its release pending, and every later one then refuses it. One that failed leaves its new
+   * objects, which no upgrade deletes, since it compares with the last success. A rollback mends both.
+   */
+  async function undo(task: Task, unit: Unit): Promise<void> {
+    const printed = await attempt(run(task, unit, 'status', unit.release));
+    // There is no release, or the upgrade will say what is wrong.
+    if (printed instanceof UserError) return;
+    const status = /^STATUS: (\S+)$/m.exec(printed)?.[1] ?? '';
+    const first = /^REVISION: (\d+)$/m.exec(printed)?.[1] === '1';
+    if (!status.startsWith('pending-') && (status !== 'failed' || first)) return;
+    task.log.info(`Undoing the last change to the release \`${unit.release}\`, which is ${status}.`);
+    const verb = status === 'pending-install' ? 'uninstall' : 'rollback';
+    const outcome = await attempt(run(task, unit, verb, unit.release, `--timeout=${secondsOf(unit)}s`));
+    if (!(outcome instanceof UserError)) return;
+    task.signal.throwIfAborted();
+    // Helm refuses some rollbacks where an upgrade works.
+    task.log.warn(
+      `Objects of a failed change to \`${unit.release}\` may be left in the namespace \`${unit.namespace}\`. Look for them, and delete them. ${outcome.message}`,
+    );
   }
 
   return {
@@ -64,27 +79,16 @@ export function helm(workplace: Workplace): Runtime {
       const { chart, version } = sourceOf(unit);
       // Without its copy, the registry is the next best source.
       const source = (await exists(unit.files.archive)) ? [unit.files.archive] : chart;
-      const upgrade = (): Promise<string> =>
-        run(
-          task,
-          unit,
-          'upgrade',
-          '--install',
-          unit.release,
-          ...source,
-          version,
-          '--create-namespace',
-          '--reset-values',
-          `--values=${unit.files.settings}`,
-          ...waiting(unit),
-        );
-      const interrupted = await exists(markOf(unit));
+      const unfinished = await exists(markOf(unit));
+      if (unfinished) await undo(task, unit);
       await writeAtomically(markOf(unit), '');
-      const outcome = await attempt(upgrade());
-      if (outcome instanceof UserError && !LOCKED.test(outcome.message)) throw outcome;
-      if (outcome instanceof UserError && interrupted) await free(task, unit).then(upgrade);
-      await rm(markOf(unit));
-      if (outcome instanceof UserError && !interrupted) throw outcome;
+      const settings = ['--create-namespace', '--reset-values', `--values=${unit.files.settings}`, ...waiting(unit)];
+      const outcome = await attempt(
+        run(task, unit, 'upgrade', '--install', unit.release, ...source, version, ...settings),
+      );
+      const failed = outcome instanceof UserError;
+      if (!failed || (!unfinished && LOCKED.test(outcome.message))) await rm(markOf(unit));
+      if (failed) throw outcome;
     },
   };
 }
