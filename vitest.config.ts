@@ -26,7 +26,7 @@ export default defineConfig({
           ...shared,
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/bundle/**', 'test/system/**', 'test/corpus/**', ...LONG],
+          exclude: ['test/bundle/**', 'test/system/**', 'test/corpus/**', 'test/runtimes/**', ...LONG],
           // Loading the SDKs again for each file would take a third of the time.
           isolate: false,
           testTimeout: 30_000,
@@ -48,6 +48,16 @@ export default defineConfig({
             ...(process.env.CORPUS_DIR ? ['test/corpus/**/*.test.ts'] : []),
           ],
           testTimeout: 600_000,
+          hookTimeout: 180_000,
+        },
+      },
+      {
+        logLevel: 'error',
+        test: {
+          ...shared,
+          name: 'runtimes',
+          include: ['test/runtimes/*.test.ts'],
+          testTimeout: 180_000,
           hookTimeout: 180_000,
         },
       },

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
 import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
+import { freePorts } from './ports.ts';
 
 export interface Ceph {
   /** Points an AWS client at the gateway, which starts with no bucket. */
@@ -13,15 +13,6 @@ export interface Ceph {
 }
 
 const script = resolve(import.meta.dirname, '../../scripts/ceph.sh');
-
-async function freePorts(count: number): Promise<string[]> {
-  // All are held at once, or the same port could be handed out twice.
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => String((server.address() as AddressInfo).port));
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
-}
 
 export async function startCeph(): Promise<Ceph> {
   const child = spawn('bash', [script, ...(await freePorts(2))], { stdio: ['ignore', 'pipe', 'pipe'] });

@@ -1,26 +1,15 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { podmanIn } from '../podman.ts';
 import { repositoryRoot } from '../runner/index.ts';
 import { tool } from '../system.ts';
 import { packagesOf } from './packages.ts';
 
-const CONFIGURATION = '[engine]\nruntime = "runc"\ncgroup_manager = "cgroupfs"\nevents_logger = "none"\n';
-
 /** A podman with a store of its own, and in it Debian's dnf dressed up as 10.0 and as 10.1. */
 export async function prepareImages(release) {
   const { folder, site, tools } = release;
-  const env = {
-    PATH: process.env.PATH,
-    HOME: folder,
-    CONTAINERS_CONF: join(folder, 'containers.conf'),
-    CONTAINERS_STORAGE_CONF: join(folder, 'storage.conf'),
-  };
-  writeFileSync(env.CONTAINERS_CONF, `${CONFIGURATION}tmp_dir = "${folder}/tmp"\n`);
-  const places = `graphroot = "${folder}/store"\nrunroot = "${folder}/run"\nrootless_storage_path = "${folder}/store"\n`;
-  writeFileSync(env.CONTAINERS_STORAGE_CONF, `[storage]\ndriver = "overlay"\n${places}`);
-  const podman = (...args) => tool('podman', args, { env });
+  const { env, podman } = podmanIn(folder);
   const rootfs = (await tool('bash', [join(repositoryRoot, 'scripts/dnf-image.sh')])).trim();
   await podman('import', rootfs, 'localhost/dnf');
 
