@@ -23,7 +23,7 @@ interface Breakdown {
 }
 
 /** Starts the machine, and switches it off as soon as its console shows how the boot ends. */
-async function attempt(
+async function bootOnce(
   task: Task,
   env: Environment,
   machine: Machine,
@@ -69,7 +69,7 @@ export async function boot(
   machine: Machine,
   waiting: Waiting,
 ): Promise<Verdict & { kvm: boolean }> {
-  const end = await attempt(task, env, machine, waiting);
+  const end = await bootOnce(task, env, machine, waiting);
   if ('booted' in end) return { ...end, kvm: machine.kvm };
   if (!machine.kvm) throw new UserError(`QEMU failed: ${end.complaint}`);
   task.log.warn(

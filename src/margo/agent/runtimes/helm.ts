@@ -81,7 +81,7 @@ export function helm(workplace: Workplace): Runtime {
       const source = (await exists(unit.files.archive)) ? [unit.files.archive] : chart;
       const unfinished = await exists(markOf(unit));
       if (unfinished) await undo(task, unit);
-      await writeAtomically(markOf(unit), '');
+      else await writeAtomically(markOf(unit), '');
       const settings = ['--create-namespace', '--reset-values', `--values=${unit.files.settings}`, ...waiting(unit)];
       const outcome = await attempt(
         run(task, unit, 'upgrade', '--install', unit.release, ...source, version, ...settings),
