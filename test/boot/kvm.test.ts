@@ -1,9 +1,10 @@
-import { chmodSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { hasKvm } from '../../src/boot/kvm.ts';
 import { boot } from '../../src/boot/run.ts';
 import { scratchFolder, writeFile } from '../support/fixtures.ts';
+import { writeProgram } from '../support/node.ts';
 import { testTask } from '../support/task.ts';
 
 const PAUSE = 'exec sleep 60';
@@ -11,14 +12,11 @@ const PROMPT = `printf 'tern login: '; ${PAUSE}`;
 
 /** Boots with a stand-in for QEMU, which runs one script with KVM and another without. */
 function bootWith(withKvm, emulated, timeoutMs = 10_000) {
-  const script = `#!/bin/sh
-case "$*" in
+  const script = `case "$*" in
 *'-accel kvm'*) echo kvm >>"$0.calls"; ${withKvm};;
 *) echo tcg >>"$0.calls"; ${emulated};;
-esac
-`;
-  const program = writeFile('setpriv', script);
-  chmodSync(program, 0o755);
+esac`;
+  const program = writeProgram(scratchFolder(), 'setpriv', script);
   const task = testTask();
   const seen = { console: '', warnings: task.warnings, calls: () => readFileSync(`${program}.calls`, 'utf8') };
   const machine = { arch: 'x86_64', firmware: 'uefi', kvm: true, cpus: 1, memoryMib: 128, image: 'a', format: 'raw' };

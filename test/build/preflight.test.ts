@@ -1,9 +1,10 @@
-import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { provideTools } from '../../src/io/host-tools.ts';
-import { scratchFolder, writeFile } from '../support/fixtures.ts';
+import { scratchFolder } from '../support/fixtures.ts';
 import { perform } from '../support/in-process.ts';
+import { writeProgram } from '../support/node.ts';
 import { testTask } from '../support/task.ts';
 import { writeTemplate } from '../support/templates.ts';
 
@@ -31,8 +32,7 @@ it('reports the template, the tools and the privileges together, and creates not
 it('installs only the missing tools, through sudo for a user', async () => {
   const bin = scratchFolder();
   const calls = join(bin, 'calls');
-  for (const name of ['sudo', 'present'])
-    chmodSync(writeFile(name, `#!/bin/sh\necho "$*" >>${calls}\n: >${bin}/made\n`, bin), 0o755);
+  for (const name of ['sudo', 'present']) writeProgram(bin, name, `echo "$*" >>${calls}\n: >${bin}/made`);
   const needs = { present: 'one', [join(bin, 'made')]: 'two' };
   await provideTools(testTask(), { PATH: bin }, needs, { install: true, root: false });
   expect(readFileSync(calls, 'utf8')).toMatch(

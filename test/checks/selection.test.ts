@@ -1,4 +1,3 @@
-import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { applyAllowList } from '../../src/checks/container/resolve.ts';
@@ -6,6 +5,7 @@ import { Target } from '../../src/checks/target.ts';
 import { loadCheckProfile } from '../../src/profile/load.ts';
 import { scratchFolder } from '../support/fixtures.ts';
 import { perform } from '../support/in-process.ts';
+import { writeProgram } from '../support/node.ts';
 import { check } from '../support/rpm-release/outcome.ts';
 import { releaseForSuite } from '../support/rpm-release/suite.ts';
 import { repositoryRoot } from '../support/runner/index.ts';
@@ -131,8 +131,8 @@ describe('a run', () => {
   });
 
   it('fails without a container engine, and says what is wrong with each', async () => {
-    const folder = scratchFolder({ docker: '#!/bin/sh\necho "no daemon" >&2; exit 1\n' });
-    chmodSync(join(folder, 'docker'), 0o755);
+    const folder = scratchFolder();
+    writeProgram(folder, 'docker', 'echo "no daemon" >&2; exit 1');
     const result = await check(release, { checks: 'container', arches: 's390x' }, { PATH: folder });
     expect(result.cells('failed')).toEqual(['resolve s390x', 'os-release s390x', 'upgrade s390x']);
     expect(result.error).toMatch(/`docker info` failed: no daemon `podman` is not installed/);
@@ -140,9 +140,9 @@ describe('a run', () => {
 
   it('pulls for the platform, and asks for binfmt when the image cannot run', async () => {
     const docker =
-      '#!/bin/sh\necho "$@" >>"$0.log"\ncase $1 in image) echo linux/amd64;; run) echo "exec /bin/sh: exec format error" >&2; exit 255;; esac\n';
-    const folder = scratchFolder({ docker });
-    chmodSync(join(folder, 'docker'), 0o755);
+      'echo "$@" >>"$0.log"\ncase $1 in image) echo linux/amd64;; run) echo "exec /bin/sh: exec format error" >&2; exit 255;; esac';
+    const folder = scratchFolder();
+    writeProgram(folder, 'docker', docker);
     release.editProfile((profile) => Object.assign(profile, { image: 'example.invalid/os:{major}' }));
     const result = await check(release, { checks: 'os-release', arches: 's390x' }, { PATH: folder });
     expect(result.error).toMatch(/cannot run `linux\/s390x` programs. Register QEMU/);

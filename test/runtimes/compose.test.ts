@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { serve } from '../support/fixtures.ts';
-import { deployment, deviceWith, tarball } from '../support/fleet.ts';
+import { deployment, deviceWith, parametersFor, tarball } from '../support/fleet.ts';
 import { startEngine } from '../support/runtimes.ts';
 
 let engine;
@@ -36,11 +36,9 @@ async function composeDevice(id) {
       const index = archives.push(
         tarball({ 'compose.yaml': stringify({ services }), 'conf/setting': 'one', ...files }),
       );
-      const parameters = Object.fromEntries(
-        Object.entries(values).map(([name, value]) => [
-          name,
-          { value, targets: [{ pointer: `ENV.${name}`, components: ['stack'] }] },
-        ]),
+      const parameters = parametersFor(
+        'stack',
+        Object.fromEntries(Object.entries(values).map(([name, value]) => [`ENV.${name}`, value])),
       );
       const components = [
         { name: 'stack', properties: { packageLocation: `${site.url}/${index - 1}`, timeout: '20s' } },

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { stampOf } from '../../src/io/process-family.ts';
 import { startRegistry } from '../support/docker-registry.ts';
 import { scratchFolder, serve } from '../support/fixtures.ts';
-import { deployment, deviceWith } from '../support/fleet.ts';
+import { deployment, deviceWith, parametersFor } from '../support/fleet.ts';
 import { perform } from '../support/in-process.ts';
 import { LOGIN } from '../support/margo.ts';
 import { readJson } from '../support/node.ts';
@@ -14,7 +14,7 @@ import { tool } from '../support/system.ts';
 
 const TEMPLATE = `apiVersion: v1
 kind: ConfigMap
-metadata: {name: {{ .Release.Name }}, labels: {made-by: test}}
+metadata: {name: {{ .Release.Name }}}
 data: {version: {{ .Chart.Version }}, values: {{ toJson .Values | quote }}}
 {{- if .Values.stuck }}
 ---
@@ -63,14 +63,9 @@ async function helmDevice(major) {
     site,
     listed,
     want(revision, values = {}, more = {}) {
-      const parameters = Object.fromEntries(
-        Object.entries(values).map(([pointer, value], index) => [
-          `p${index}`,
-          { value, targets: [{ pointer, components: ['gauge'] }] },
-        ]),
-      );
+      const parameters = parametersFor('gauge', values);
       const components = [{ name: 'gauge', properties: { repository: site.url, revision, ...more } }];
-      fleet.manager.desire({ [id]: deployment(id, components, { parameters }).replace('plant', id) });
+      fleet.manager.desire({ [id]: deployment(id, components, { parameters, namespace: id }) });
     },
     apply: async () => (await fleet.sync({}, undefined, env)).error,
     running: async () => (await listed('configmaps')).map(({ data }) => [data.version, JSON.parse(data.values)]),

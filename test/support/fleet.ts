@@ -15,8 +15,17 @@ export const chart = (name, revision = '1', more = {}) => ({
   properties: { repository: `oci://charts.test/${name}`, revision, ...more },
 });
 
-export function deployment(id, components, { type = 'helm.v3', parameters = {} } = {}) {
-  const metadata = { name: `app-${id}`, namespace: 'plant', annotations: { id, applicationId: 'gauge' } };
+/** One parameter for each pointer of `values`. */
+export const parametersFor = (component, values) =>
+  Object.fromEntries(
+    Object.entries(values).map(([pointer, value], index) => [
+      `p${index}`,
+      { value, targets: [{ pointer, components: [component] }] },
+    ]),
+  );
+
+export function deployment(id, components, { type = 'helm.v3', parameters = {}, namespace = 'plant' } = {}) {
+  const metadata = { name: `app-${id}`, namespace, annotations: { id, applicationId: 'gauge' } };
   return stringify({
     apiVersion: 'application.margo.org/v1alpha1',
     kind: 'ApplicationDeployment',
@@ -44,8 +53,8 @@ export function tarball(entries) {
 }
 
 /**
- * `helm` keeps each release's version in a file, and leaves it pending if it is killed, or failed. Any tool first runs the `hook`,
- * a piece of shell that sees the command line as `$call`.
+ * `helm` keeps each release's version in a file, and notes an upgrade that failed or, if it is killed, is pending.
+ * Any tool first runs the `hook`, a piece of shell that sees the command line as `$call`.
  */
 function writeTools(folder) {
   const start = (name) => `cd '${folder}'; call="${name} $*"; [ "$1" = pull ] || echo "$call" >>calls`;
