@@ -6,8 +6,9 @@ const LEEWAY = 48;
 
 // After the time stamp comes what names the process, the thread and the series, and then the latency.
 const LEAD = /^(.*?)(\d{1,4}):\d\d:\d\d\.\d{9}( .*?:0::.*?, (?:frame_latency=\(double\)|time=\(guint64\)))/s;
+// The last number that is read may be followed by others: `is_bin`, and whatever a newer tracer adds.
 const TAIL =
-  /(, fps=\(double\)[\d.]+)?, frame_num=\(uint\)\d+((?:, is_bin=\(boolean\)\d)?;)\n$|(, ts=\(guint64\)\d+;)\n$/;
+  /(?:(, fps=\(double\)[\d.]+)?, frame_num=\(uint\)|(, ts=\(guint64\)))\d+((?:, [\w-]+=\(\w+\)[\d.-]+)*;)\n$/;
 
 /** Text that is compared four bytes at a time, from its end, where series differ. */
 class Literal {
@@ -80,12 +81,14 @@ export class Pattern {
   readonly #longest: number;
   /** From the last number that is read to the end of the line. */
   readonly #tail: number;
+  /** How many fields that stretch has. */
+  readonly #unread: number;
   readonly #stock: boolean;
   readonly #hasFps: boolean;
 
   private constructor(receiver: Receiver, line: string, lead: string[], tail: string[]) {
     const [whole = '', prefix = '', hours = '', text = ''] = lead;
-    const [, fps, rest = ';', stamp] = tail;
+    const [, fps, stamp, rest = ''] = tail;
     this.#receiver = receiver;
     this.#lead = new Literal(text);
     this.#clock = prefix.length;
@@ -97,6 +100,7 @@ export class Pattern {
     };
     this.#longest = line.length + LEEWAY;
     this.#tail = rest.length + 1;
+    this.#unread = rest.split(',').length - 1;
     this.#stock = stamp !== undefined;
     this.#hasFps = fps !== undefined;
   }
@@ -112,13 +116,21 @@ export class Pattern {
       : undefined;
   }
 
+  #endOfLast(bytes: Uint8Array, from: number, end: number): number {
+    const usual = end - this.#tail;
+    if (this.#unread === 0 || bytes[usual] === COMMA) return usual;
+    let at = end;
+    for (let left = this.#unread; left > 0 && at > from; ) if (bytes[--at] === COMMA) left--;
+    return at;
+  }
+
   /** Hands on the line from `start` to `end` if it is one of these, and whole. */
   take(bytes: Uint8Array, view: DataView, start: number, end: number): boolean {
     const from = start + this.place.end;
     if (from >= end || !this.#lead.endsAt(view, from) || end - start > this.#longest || bytes[end - 2] !== SEMICOLON)
       return false;
     const latency = numberAt(bytes, from, COMMA);
-    const lastEnd = end - this.#tail;
+    const lastEnd = this.#endOfLast(bytes, from, end);
     const lastAt = startOfNumber(bytes, lastEnd);
     const last = numberAt(bytes, lastAt, bytes[lastEnd] as number);
     if (Number.isNaN(latency + last) || !(this.#stock ? TIME_STAMP : FRAME_NUMBER).endsAt(view, lastAt)) return false;

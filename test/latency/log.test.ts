@@ -187,9 +187,18 @@ function framesOf(blocks) {
 
 it('reads the same from a line that it recognises as from one that it takes apart', () => {
   const stock = 'latency, src-element=(string)a, sink-element=(string)b, time=(guint64)2500000, ts=(guint64)70';
-  const lines = [element('é', 1.5, 7), pipeline(2, 8, 25, ends('a', 'b')), pipeline(3, 9, 30), stock].flatMap(
-    (record) => [traced(record, 3_723_456), `app | 1${traced(record).replace('::', '::\x1b[00m')}`],
-  );
+  const longer = [
+    `${element('x', 4, 12)}, size=(uint)345`,
+    `${stock}, size=(uint)6`,
+    `${element('y', 4, 12)}, fps=(double)8.0`,
+  ];
+  const lines = [
+    element('é', 1.5, 7),
+    pipeline(2, 8, 25, ends('a', 'b')),
+    pipeline(3, 9, 30),
+    stock,
+    ...longer,
+  ].flatMap((record) => [traced(record, 3_723_456), `app | 1${traced(record).replace('::', '::\x1b[00m')}`]);
   const lastFrame = (...given) => {
     let frame;
     const reader = new RecordReader(({ name }) => ({
@@ -222,6 +231,23 @@ it('takes apart one line of each series, however many there are and in whatever 
   reader.read(Buffer.from(order.map((each, index) => traced(element(`queue${each}`, index, 1))).join('')));
   expect(frames).toEqual(order.map((each, index) => [`queue${each}`, index]));
   expect(apart).toEqual([...new Set(order)].map((each) => `queue${each}`));
+});
+
+it('takes apart one line of a series whose records end in keys that it does not know', () => {
+  const [frames, apart] = [[], []];
+  const reader = new RecordReader(({ name }) => {
+    apart.push(name);
+    return { frame: (ms, _, number, fps) => frames.push([ms, number, fps]) };
+  });
+  const sizes = [5, 123_456, 0, 77, 9_000_000_000];
+  const lines = sizes.flatMap((size, n) =>
+    [element('infer', n, n + 10), pipeline(n, n + 10, 25)].map((record) =>
+      traced(`${record}, size=(guint64)${size}, drift=(double)-${n}.5`),
+    ),
+  );
+  reader.read(Buffer.from(lines.join('')));
+  expect(frames).toEqual(sizes.flatMap((_, n) => [Number.NaN, 25].map((fps) => [n, n + 10, fps])));
+  expect(apart).toEqual(['infer', 'pipeline']);
 });
 
 it('reads any names and times, however the stream is cut and whatever lies between', async () => {
