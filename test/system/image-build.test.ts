@@ -387,3 +387,17 @@ it('fails a boot at once when the firmware finds nothing, and at its time limit 
   expect((await boot({})).errors).toEqual([expect.stringContaining('The firmware found nothing to boot')]);
   expect((await boot({ timeout: '0.3s' })).errors).toEqual([expect.stringContaining('no login prompt within 0.3 s')]);
 });
+
+it('reports too little space beside the missing tools, and adds up the folders of one file system', async () => {
+  const [folder, template] = [scratchFolder(), writeTemplate({ systemConfig: MUTABLE })];
+  const options = ['cache', 'work', 'output'].map((name) => `--${name}-directory ${folder}/${name}`).join(' ');
+  const cli = `PATH=${folder} ${process.execPath} ${repositoryRoot}/dist/cli.js image-build --template ${template} ${options}`;
+  const printed = await shell(
+    folder,
+    `${AS_ROOT} unshare --mount sh -c 'mount -t tmpfs -o size=1m small ${folder} && ${cli}' 2>&1 || true`,
+  );
+  expect(printed).toMatch(
+    /About 5\.50 GiB are needed for \S*cache\S* and \S*work\S* and \S*output\S* and 1\.0 MiB are free/,
+  );
+  expect(printed).toContain('apt-get install');
+});
